@@ -1,0 +1,115 @@
+#include "util/buf.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+void
+buf_grow(struct buf *buf, size_t more)
+{
+	buf->cap = MAX(MAX(buf->cap * 2, 128), buf->len + more + 1);
+	buf->data = mem_resize(buf->data, buf->cap, 1);
+}
+
+void
+buf_fit(struct buf *buf)
+{
+	if (buf->data != NULL)
+		buf->data = mem_resize(buf->data, buf->cap = buf->len + 1, 1);
+}
+
+void
+buf_clear(struct buf *buf)
+{
+	free(buf->data);
+	*buf = (struct buf){0};
+}
+
+void
+buf_drop(struct buf *buf, size_t count)
+{
+	buf->len -= count;
+	if (count > 0)
+		memmove(buf->data, buf->data + count, buf->len);
+}
+
+char *
+buf_text(struct buf *buf)
+{
+	*buf_room(buf, 0) = '\0';
+	return buf->data;
+}
+
+char *
+buf_keep(struct buf *buf, struct arena *arena)
+{
+	char *text = arena_strndup(arena, buf->data, buf->len);
+
+	buf_clear(buf);
+	return text;
+}
+
+void
+buf_printf(struct buf *buf, const char *format, ...)
+{
+	size_t need = 128;
+
+	for (;;) {
+		char *room = buf_room(buf, need);
+		va_list args;
+		int len;
+
+		va_start(args, format);
+		len = vsnprintf(room, buf->cap - buf->len, format, args);
+		va_end(args);
+		if (len < 0)
+			mem_exhausted();
+		need = (size_t)len;
+		if (need < buf->cap - buf->len)
+			break;
+	}
+	buf->len += need;
+}
+
+void
+buf_uint(struct buf *buf, uint64_t value)
+{
+	char *out = buf_room(buf, 20);
+	size_t digits = 1;
+
+	for (uint64_t rest = value; rest >= 10; rest /= 10)
+		digits++;
+	buf->len += digits;
+	for (; digits > 0; value /= 10)
+		out[--digits] = (char)('0' + value % 10);
+}
+
+void
+buf_hex(struct buf *buf, const void *data, size_t len)
+{
+	const uint8_t *bytes = data;
+
+	for (size_t i = 0; i < len; i++) {
+		buf_putc(buf, "0123456789abcdef"[bytes[i] >> 4]);
+		buf_putc(buf, "0123456789abcdef"[bytes[i] & 15]);
+	}
+}
+
+void
+buf_repeat(struct buf *buf, const char *text, size_t times)
+{
+	while (times-- > 0)
+		buf_puts(buf, text);
+}
+
+void
+buf_add16(struct buf *buf, unsigned value)
+{
+	buf_add(buf, (uint8_t[]){(uint8_t)(value >> 8), (uint8_t)value}, 2);
+}
+
+void
+buf_add32(struct buf *buf, uint32_t value)
+{
+	buf_add16(buf, value >> 16);
+	buf_add16(buf, value & 0xffff);
+}

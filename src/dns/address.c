@@ -1,0 +1,113 @@
+#include "dns/address.h"
+
+#include <arpa/inet.h>
+#include <sys/socket.h>
+
+struct address
+address_of(const uint8_t *bytes, size_t len)
+{
+	struct address address = {.len = (uint8_t)len};
+
+	memcpy(address.bytes, bytes, len);
+	return address;
+}
+
+enum family
+address_family(const struct address *address)
+{
+	return address->len == 4 ? FAMILY_4 : FAMILY_6;
+}
+
+int
+address_compare(const struct address *a, const struct address *b)
+{
+	return a->len != b->len ? COMPARE(a->len, b->len) : memcmp(a->bytes, b->bytes, a->len);
+}
+
+bool
+address_parse(struct address *address, struct span text)
+{
+	char copy[INET6_ADDRSTRLEN];
+	bool six = span_has(text, ':');
+
+	if (text.len == 0 || text.len >= sizeof copy || span_has(text, '\0'))
+		return false;
+	memcpy(copy, text.at, text.len);
+	copy[text.len] = '\0';
+	*address = (struct address){0};
+	if (inet_pton(six ? AF_INET6 : AF_INET, copy, address->bytes) != 1)
+		return false;
+	address->len = six ? 16 : 4;
+	return true;
+}
+
+void
+address_format(struct buf *out, const struct address *address)
+{
+	char text[INET6_ADDRSTRLEN];
+
+	if (address->len == 16) {
+		buf_puts(out, inet_ntop(AF_INET6, address->bytes, text, sizeof text));
+		return;
+	}
+	/* inet_ntop would go through printf, at several times the cost. */
+	for (size_t i = 0; i < 4; i++) {
+		if (i > 0)
+			buf_putc(out, '.');
+		buf_uint(out, address->bytes[i]);
+	}
+}
+
+char *
+address_text(struct arena *arena, const struct address *address)
+{
+	struct buf text = {0};
+
+	address_format(&text, address);
+	return buf_keep(&text, arena);
+}
+
+void
+address_format_port(struct buf *out, const struct address *address, uint16_t port)
+{
+	buf_puts(out, address->len == 16 ? "[" : "");
+	address_format(out, address);
+	buf_puts(out, address->len == 16 ? "]:" : ":");
+	buf_uint(out, port);
+}
+
+bool
+endpoint_equal(const struct endpoint *a, const struct endpoint *b)
+{
+	return a->port == b->port && a->scope == b->scope &&
+	    address_compare(&a->address, &b->address) == 0;
+}
+
+char *
+endpoint_text(struct arena *arena, const struct endpoint *endpoint)
+{
+	return arena_printf(
+	    arena, "%s#%u", address_text(arena, &endpoint->address), endpoint->port);
+}
+
+bool
+host_port_split(struct span text, struct span *host, uint16_t *port)
+{
+	struct span rest = text;
+
+	*port = 0;
+	if (span_starts(text, "[")) {
+		if (!span_has(text, ']'))
+			return false;
+		rest = span_from(text, 1);
+		*host = span_cut(&rest, "]");
+		return rest.len == 0 ||
+		    (is_one_of(rest.at[0], ":#") && span_port(span_from(rest, 1), port));
+	}
+	*host = span_cut(&rest, span_has(text, '#') ? "#" : ":");
+	if (host->len == text.len || (text.at[host->len] == ':' && span_has(rest, ':'))) {
+		*host = text;
+		return true;
+	}
+	return span_port(rest, port);
+}

@@ -1,0 +1,347 @@
+#include "dns/answer.h"
+
+#include <stdlib.h>
+
+#include "dns/limits.h"
+#include "util/table.h"
+
+uint32_t
+question_hash(const struct question *question)
+{
+	uint32_t hash = name_hash(question->name) + question->type * 0x9e3779b1U + question->how;
+	const struct endpoint *server = question->server;
+
+	return server ? hash ^ table_hash(server->address.bytes, server->address.len) : hash;
+}
+
+bool
+question_equal(const struct question *a, const struct question *b)
+{
+	if (a->type != b->type || a->how != b->how || !name_equal(a->name, b->name))
+		return false;
+	return a->server && b->server ? endpoint_equal(a->server, b->server)
+	                              : a->server == b->server;
+}
+
+static const struct rr *
+find(const struct message *reply, enum section section, uint16_t type, const uint8_t *owner)
+{
+	EACH (const struct rr, rr, reply->records)
+		if (rr->section == section && rr->type == type &&
+		    (owner == NULL || name_equal(rr->owner, owner)))
+			return rr;
+	return NULL;
+}
+
+static const struct rr *
+find_dname(const struct message *reply, const uint8_t *name)
+{
+	EACH (const struct rr, rr, reply->records)
+		if (rr->type == TYPE_DNAME && rr->section == SECTION_ANSWER &&
+		    !name_is_root(name) && name_within(name_parent(name), rr->owner))
+			return rr;
+	return NULL;
+}
+
+/* Collects the aliases that lead on from the question, and returns the name at their end. */
+static const uint8_t *
+follow_aliases(
+    const struct question *question, struct message *reply, struct rr *chain, size_t *len)
+{
+	const uint8_t *name = question->name;
+
+	for (size_t hops = 0; hops <= LIMIT_ALIASES; hops++) {
+		const struct rr *cname = find(reply, SECTION_ANSWER, TYPE_CNAME, name);
+		const struct rr *dname = find_dname(reply, name);
+		struct rr alias;
+
+		if ((!cname && !dname) || find(reply, SECTION_ANSWER, question->type, name))
+			break;
+		alias = cname ? *cname : *dname;
+		if (cname ==
+		    NULL) { /* RFC 6672 section 3.4: the client can make the CNAME itself. */
+			alias.data = name_join(
+			    &reply->arena, name, name_within(name, dname->owner), dname->data);
+			if (alias.data == NULL) {
+				reply->rcode = RCODE_YXDOMAIN;
+				break;
+			}
+			alias.owner = name;
+			alias.type = TYPE_CNAME;
+			alias.len = (uint16_t)name_size(alias.data);
+		}
+		if (dname != NULL)
+			chain[(*len)++] = *dname;
+		chain[(*len)++] = alias;
+		name = alias.data;
+		for (size_t i = 0; i < *len; i++)
+			if (chain[i].type == TYPE_CNAME && name_equal(chain[i].owner, name))
+				return name;
+	}
+	return name;
+}
+
+static int
+by_data(const void *a, const void *b)
+{
+	return rr_compare_data(a, b);
+}
+
+/* Ties keep the server's order (RFC 6116 section 5.2), as do addresses (RFC 6724 section 6). */
+static int
+by_rank(const void *left, const void *right)
+{
+	const struct rr *a = left, *b = right;
+	int order = a->type == TYPE_NAPTR || a->type == TYPE_URI ? memcmp(a->data, b->data, 4) : 0;
+
+	return order != 0 ? order : COMPARE(a->index, b->index);
+}
+
+/* A set holds no record twice (RFC 2181 section 5). */
+static size_t
+settle(struct rr *set, size_t len)
+{
+	size_t kept = 1;
+
+	if (len < 2)
+		return len;
+	mem_sort(set, len, sizeof *set, by_data);
+	for (size_t i = 1; i < len; i++)
+		if (rr_compare_data(&set[kept - 1], &set[i]) != 0)
+			set[kept++] = set[i];
+	if (set->type != TYPE_SRV)
+		mem_sort(set, kept, sizeof *set, by_rank);
+	return kept;
+}
+
+static void
+classify(struct answer *draft, const struct message *reply, const uint8_t *end, struct arena *arena)
+{
+	const struct rr *ns = find(reply, SECTION_AUTHORITY, TYPE_NS, NULL);
+
+	draft->soa = find(reply, SECTION_AUTHORITY, TYPE_SOA, NULL);
+	if (draft->soa != NULL && !name_within(end, draft->soa->owner))
+		draft->soa = NULL;
+	draft->ttl = rrs_least_ttl(draft->aliases);
+	if (draft->records.len > 0) {
+		const struct rr *cname = find(reply, SECTION_ANSWER, TYPE_CNAME, end);
+
+		if ((draft->beside_cname = cname != NULL))
+			draft->cname_place = cname->place;
+		draft->outcome = OUTCOME_DATA;
+		draft->ttl = MIN(draft->ttl, rrs_least_ttl(draft->records));
+		draft->ttl = MIN(draft->ttl, rrs_least_ttl(draft->additional));
+	} else if (draft->malformed > 0 || reply->rcode == RCODE_YXDOMAIN) {
+		draft->outcome = OUTCOME_FAILED;
+		draft->why = draft->malformed > 0 ? "every record in the reply is malformed"
+		                                  : "a DNAME makes the name too long";
+		draft->ttl = 0;
+	} else if (reply->rcode == RCODE_NOERROR && draft->soa == NULL && draft->aliases.len > 0) {
+		draft->outcome = OUTCOME_ALIAS;
+	} else if (reply->rcode == RCODE_NOERROR && draft->soa == NULL && ns != NULL &&
+	    !(reply->flags & FLAG_AA)) { /* RFC 2308 section 2.2 */
+		draft->outcome = OUTCOME_FAILED;
+		draft->why = arena_printf(
+		    arena, "a referral to the servers of %s", name_host(arena, ns->owner));
+		draft->ttl = 0;
+	} else {
+		draft->outcome = reply->rcode == RCODE_NXDOMAIN ? OUTCOME_NXDOMAIN : OUTCOME_NODATA;
+		/* RFC 2308 section 5 */
+		draft->ttl = draft->soa ? MIN(draft->ttl, draft->soa->ttl) : 0;
+		if (draft->soa != NULL)
+			draft->ttl = MIN(draft->ttl, rr_soa_minimum(draft->soa));
+	}
+}
+
+/* Lays an answer out in one block. A first pass, without the block, only measures. */
+struct packer {
+	char *block;
+	size_t size;
+};
+
+static void *
+pack(struct packer *packer, const void *data, size_t len)
+{
+	size_t at = packer->size;
+
+	if (data == NULL || len == 0)
+		return NULL;
+	packer->size += (len + 7) & ~(size_t)7;
+	return packer->block ? memcpy(packer->block + at, data, len) : NULL;
+}
+
+static const char *
+pack_text(struct packer *packer, const char *text)
+{
+	return text ? pack(packer, text, strlen(text) + 1) : NULL;
+}
+
+static const struct rr *
+pack_rrs(struct packer *packer, struct rrs rrs)
+{
+	struct rr *copy = pack(packer, rrs.at, rrs.len * sizeof *rrs.at);
+	const uint8_t *owner = NULL;
+
+	for (size_t i = 0; i < rrs.len; i++) {
+		const struct rr *rr = &rrs.at[i];
+		const uint8_t *data = pack(packer, rr->data, rr_stored_size(rr));
+
+		if (i == 0 || rr->owner != rr[-1].owner)
+			owner = pack(packer, rr->owner, name_size(rr->owner));
+		if (copy != NULL) {
+			copy[i].owner = owner;
+			copy[i].data = data;
+		}
+	}
+	return copy;
+}
+
+static const struct exchange *
+pack_exchanges(struct packer *packer, struct exchanges list)
+{
+	struct exchange *copy = pack(packer, list.at, list.len * sizeof *list.at);
+
+	for (size_t i = 0; i < list.len; i++) {
+		const struct exchange *x = &list.at[i];
+		const char *error = pack_text(packer, x->error);
+		const char *query = pack(packer, x->query.at, x->query.len);
+		const char *reply = pack(packer, x->reply.at, x->reply.len);
+
+		if (copy != NULL) {
+			copy[i].error = error;
+			copy[i].query.at = query;
+			copy[i].reply.at = reply;
+		}
+	}
+	return copy;
+}
+
+static void
+pack_parts(struct packer *packer, struct answer *to, const struct answer *from)
+{
+	to->why = pack_text(packer, from->why);
+	to->ede.text.at = pack(packer, from->ede.text.at, from->ede.text.len);
+	to->aliases.at = pack_rrs(packer, from->aliases);
+	to->records.at = pack_rrs(packer, from->records);
+	to->additional.at = pack_rrs(packer, from->additional);
+	to->soa = pack_rrs(packer, (struct rrs){from->soa, from->soa != NULL});
+	to->exchanges.at = pack_exchanges(packer, from->exchanges);
+}
+
+static struct answer *
+seal(const struct answer *draft)
+{
+	struct packer packer = {NULL, sizeof *draft};
+	struct answer *answer, unused;
+
+	pack_parts(&packer, &unused, draft);
+	answer = mem_alloc(packer.size);
+	*answer = *draft;
+	answer->holders = 1;
+	answer->size = packer.size;
+	packer = (struct packer){(char *)answer, sizeof *answer};
+	pack_parts(&packer, answer, draft);
+	return answer;
+}
+
+static struct answer
+draft_of(const struct message *reply, struct exchanges exchanges)
+{
+	struct answer draft = {.exchanges = exchanges};
+
+	if (reply != NULL) {
+		draft.flags = reply->flags;
+		draft.rcode = reply->rcode;
+		draft.ede = reply->ede;
+		draft.malformed = reply->malformed;
+	}
+	return draft;
+}
+
+struct answer *
+answer_new(const struct question *question, struct message *reply, struct exchanges exchanges)
+{
+	struct answer draft = draft_of(reply, exchanges);
+	struct rr chain[2 * (LIMIT_ALIASES + 1)];
+	const uint8_t *end = follow_aliases(question, reply, chain, &draft.aliases.len);
+	struct rr *picked = arena_alloc(&reply->arena, reply->records.len * sizeof *picked);
+	size_t len = 0;
+
+	draft.aliases.at = chain;
+	EACH (const struct rr, rr, reply->records) {
+		if (rr->section == SECTION_ANSWER && rr->type == question->type &&
+		    name_equal(rr->owner, end)) {
+			picked[len] = *rr;
+			picked[len++].owner = end;
+		}
+	}
+	draft.records = (struct rrs){picked, settle(picked, len)};
+	draft.additional.at = picked + len;
+	EACH (const struct rr, rr, reply->records)
+		if (question->type == TYPE_SRV && rr->section == SECTION_ADDITIONAL &&
+		    (rr->type == TYPE_A || rr->type == TYPE_AAAA))
+			picked[len + draft.additional.len++] = *rr;
+	classify(&draft, reply, end, &reply->arena);
+	return seal(&draft);
+}
+
+struct answer *
+answer_new_failure(
+    enum outcome outcome, const char *why, const struct message *reply, struct exchanges exchanges)
+{
+	struct answer draft = draft_of(reply, exchanges);
+
+	draft.outcome = outcome;
+	draft.why = why;
+	return seal(&draft);
+}
+
+struct answer *
+answer_hold(struct answer *answer)
+{
+	answer->holders++;
+	return answer;
+}
+
+void
+answer_drop(struct answer *answer)
+{
+	if (answer != NULL && --answer->holders == 0)
+		free(answer);
+}
+
+const struct exchange *
+answer_origin(const struct answer *answer)
+{
+	for (size_t i = answer ? answer->exchanges.len : 0; i-- > 0;)
+		if (answer->exchanges.at[i].result == EXCHANGE_REPLY)
+			return &answer->exchanges.at[i];
+	return NULL;
+}
+
+const char *
+carrier_name(enum carrier carrier)
+{
+	static const char *const names[] = {"UDP", "TCP", "TLS", "file"};
+
+	return names[carrier];
+}
+
+const char *
+exchange_outcome(const struct exchange *exchange)
+{
+	switch (exchange->result) {
+	case EXCHANGE_REPLY:
+		return rcode_name(exchange->rcode);
+	case EXCHANGE_TRUNCATED:
+		return "truncated";
+	case EXCHANGE_CUT:
+		return "cut short";
+	case EXCHANGE_IGNORED:
+		return "ignored: not the reply";
+	case EXCHANGE_TIMEOUT:
+		return "timed out";
+	default:
+		return exchange->error;
+	}
+}

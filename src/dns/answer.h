@@ -1,0 +1,116 @@
+/* A question, and all that came of asking it. */
+#ifndef SRVQ_DNS_ANSWER_H
+#define SRVQ_DNS_ANSWER_H
+
+#include "dns/address.h"
+#include "dns/message.h"
+
+enum {
+	ASK_TCP = 1,       /* Over TCP only. */
+	ASK_UNCHECKED = 2, /* With CD set. */
+	ASK_NO_RECURSE = 4,
+};
+
+struct question {
+	const uint8_t *name;
+	uint16_t type;
+	uint8_t how;
+	const struct endpoint *server; /* NULL: the configured ones. */
+};
+
+uint32_t question_hash(const struct question *question);
+bool question_equal(const struct question *a, const struct question *b);
+
+enum carrier {
+	CARRIER_UDP,
+	CARRIER_TCP,
+	CARRIER_TLS,
+	CARRIER_FILE,
+};
+
+enum exchange_result {
+	EXCHANGE_REPLY,
+	EXCHANGE_TRUNCATED,
+	EXCHANGE_CUT,
+	EXCHANGE_IGNORED, /* Something arrived that was not the reply. */
+	EXCHANGE_TIMEOUT,
+	EXCHANGE_NO_ROUTE,
+	EXCHANGE_ERROR,
+};
+
+/* One try at one server. */
+struct exchange {
+	struct endpoint server;
+	enum carrier carrier;
+	enum exchange_result result;
+	bool edns;
+	uint16_t flags, rcode;
+	usec time;
+	const char *error;        /* With EXCHANGE_NO_ROUTE and EXCHANGE_ERROR. */
+	struct span query, reply; /* `at` is NULL unless the messages were kept. */
+};
+
+struct exchanges {
+	const struct exchange *at;
+	size_t len;
+};
+
+enum outcome {
+	OUTCOME_PENDING,
+	OUTCOME_DATA,
+	OUTCOME_NODATA,
+	OUTCOME_NXDOMAIN,
+	OUTCOME_ALIAS,   /* The reply ends at an alias: ask again there. */
+	OUTCOME_FAILED,  /* Never to be taken for absence, and nor is ... */
+	OUTCOME_UNKNOWN, /* ... a name of which the files say nothing. */
+};
+
+/* Shared by the cache and every lookup that asked, so it does not change once it is handed out. */
+struct answer {
+	unsigned holders;
+	size_t size;
+	enum outcome outcome;
+	const char *why; /* Of a failure. */
+	uint16_t flags, rcode;
+	struct ede ede;
+	struct rrs aliases; /* CNAME and DNAME, in the order followed. */
+	struct rrs records; /* Without repeats. SRV sorted; NAPTR by rank; others as they came. */
+	struct rrs additional; /* Addresses only. */
+	const struct rr *soa;
+	size_t malformed;
+	uint32_t ttl; /* How long it may be cached. */
+	struct exchanges exchanges;
+	bool wildcard;     /* Only a zone file tells this. */
+	bool beside_cname; /* The records share their owner with a CNAME. */
+	struct place cname_place;
+};
+
+/* Reads the reply as RFC 2308 does. The answer copies what it needs; `reply` is reordered. */
+struct answer *answer_new(
+    const struct question *question, struct message *reply, struct exchanges exchanges);
+/* `reply` is the last refusal, if there was one. */
+struct answer *answer_new_failure(
+    enum outcome outcome, const char *why, const struct message *reply, struct exchanges exchanges);
+struct answer *answer_hold(struct answer *answer);
+void answer_drop(struct answer *answer);
+/* The exchange that brought the last reply, or NULL. */
+const struct exchange *answer_origin(const struct answer *answer);
+
+const char *carrier_name(enum carrier carrier);
+/* "NOERROR", "timed out" and so on. */
+const char *exchange_outcome(const struct exchange *exchange);
+
+static inline bool
+outcome_is_absence(enum outcome outcome)
+{
+	return outcome == OUTCOME_NODATA || outcome == OUTCOME_NXDOMAIN;
+}
+
+/* Whether a server said what is there, or that nothing is. */
+static inline bool
+outcome_is_known(enum outcome outcome)
+{
+	return outcome == OUTCOME_DATA || outcome_is_absence(outcome);
+}
+
+#endif

@@ -1,0 +1,218 @@
+#include "dns/message.h"
+
+#include <stdlib.h>
+
+#include "dns/ldns.h"
+
+#define OPTION_EDE 15
+
+bool
+frames_next(struct frames *frames, struct frame *frame)
+{
+	const uint8_t *wire = frames->wire;
+	size_t at = MAX(frames->at, HEADER_SIZE), counted = 0, section;
+
+	for (section = SECTION_QUESTION; section <= SECTION_ADDITIONAL; section++)
+		if (frames->seen < (counted += get16(wire + 4 + 2 * section)))
+			break;
+	if (section > SECTION_ADDITIONAL)
+		return false;
+	frames->cut = true;
+	frame->section = (enum section)section;
+	frame->start = at;
+	if (!name_unpack(frame->owner, wire, frames->len, &at, NULL))
+		return false;
+	frame->fixed = at;
+	frame->data = frame->end = at + (section == SECTION_QUESTION ? 4 : 10);
+	if (frame->data > frames->len)
+		return false;
+	frame->type = get16(wire + at);
+	frame->class = get16(wire + at + 2);
+	frame->ttl = 0;
+	if (section != SECTION_QUESTION) {
+		frame->ttl = get32(wire + at + 4);
+		if ((frame->end += get16(wire + at + 8)) > frames->len)
+			return false;
+	}
+	name_lower(frame->owner);
+	frames->at = frame->end;
+	frames->seen++;
+	frames->cut = false;
+	return true;
+}
+
+void
+message_reset(struct message *message)
+{
+	arena_reset(&message->arena);
+	*message = (struct message){
+	    .arena = message->arena, .records = {message->records.at, 0, message->records.cap}};
+}
+
+void
+message_clear(struct message *message)
+{
+	arena_clear(&message->arena);
+	free(message->records.at);
+	*message = (struct message){0};
+}
+
+/* RFC 6891 section 6.1 */
+static void
+read_opt(struct message *message, const uint8_t *wire, const struct frame *frame)
+{
+	message->rcode |= (uint16_t)(frame->ttl >> 24 << 4);
+	for (size_t at = frame->data, len; at + 4 <= frame->end; at += 4 + len) {
+		if (at + 4 + (len = get16(wire + at + 2)) > frame->end)
+			return;
+		if (get16(wire + at) == OPTION_EDE && len >= 2 && !ede_is_bogus(&message->ede))
+			message->ede = (struct ede){true, get16(wire + at + 4),
+			    {arena_copy(&message->arena, wire + at + 6, len - 2), len - 2}};
+	}
+}
+
+/* Has ldns decode a record whose data holds pointers, and joins the fields again. */
+static uint8_t *
+expand(struct arena *arena, const uint8_t *wire, const struct frame *frame, uint16_t *len)
+{
+	size_t at = frame->start, size = 0;
+	ldns_rr *rr = NULL;
+	uint8_t *data;
+
+	if (ldns_wire2rr(&rr, wire, frame->end, &at, LDNS_SECTION_ANSWER) != LDNS_STATUS_OK)
+		return NULL;
+	for (size_t i = 0; i < ldns_rr_rd_count(rr); i++)
+		size += ldns_rdf_size(ldns_rr_rdf(rr, i));
+	data = arena_alloc(arena, size);
+	*len = 0;
+	for (size_t i = 0; i < ldns_rr_rd_count(rr); i++) {
+		const ldns_rdf *field = ldns_rr_rdf(rr, i);
+
+		memcpy(data + *len, ldns_rdf_data(field), ldns_rdf_size(field));
+		*len += (uint16_t)ldns_rdf_size(field);
+	}
+	ldns_rr_free(rr);
+	return data;
+}
+
+static bool
+read_record(struct message *message, const uint8_t *wire, const struct frame *frame,
+    const struct rrtype *type)
+{
+	uint16_t len = (uint16_t)(frame->end - frame->data);
+	bool compressed = false;
+	uint8_t *data;
+	struct rr rr;
+
+	if (!rdata_fits(type, wire, frame->data, frame->end, &compressed))
+		return false;
+	if (!compressed)
+		data = arena_copy(&message->arena, wire + frame->data, len);
+	else if ((data = expand(&message->arena, wire, frame, &len)) == NULL ||
+	    !rdata_fits(type, data, 0, len, NULL))
+		return false;
+	rdata_lower(type->code, data, len);
+	rr = (struct rr){
+	    .owner = name_copy(&message->arena, frame->owner),
+	    .data = data,
+	    .ttl = frame->ttl > TTL_MAX ? 0 : frame->ttl, /* RFC 2181 section 8 */
+	    .index = (uint32_t)message->records.len,
+	    .type = type->code,
+	    .len = len,
+	    .section = (uint8_t)frame->section,
+	    .flags = compressed ? RR_COMPRESSED : 0,
+	};
+	*VEC_ADD(NULL, message->records) = rr;
+	return true;
+}
+
+void
+message_parse(struct message *message, const uint8_t *wire, size_t len)
+{
+	struct frames frames = {.wire = wire, .len = len};
+	struct frame frame;
+
+	message_reset(message);
+	message->flags = get16(wire + 2);
+	message->rcode = message->flags & FLAG_RCODE;
+	while (frames_next(&frames, &frame)) {
+		const struct rrtype *type = rrtype_find(frame.type);
+
+		if (frame.section == SECTION_QUESTION) {
+			message->qname = name_copy(&message->arena, frame.owner);
+			message->qtype = frame.type;
+		} else if (frame.type == TYPE_OPT) {
+			read_opt(message, wire, &frame);
+		} else if (type == NULL || frame.class != CLASS_IN) {
+			continue;
+		} else if (!read_record(message, wire, &frame, type)) {
+			message->malformed += frame.section == SECTION_ANSWER &&
+			    (frame.type == message->qtype || frame.type == TYPE_CNAME);
+		}
+	}
+	message->cut = frames.cut;
+}
+
+bool
+message_answers(const uint8_t *wire, size_t len, const uint8_t *name, uint16_t type)
+{
+	struct frames frames = {.wire = wire, .len = len};
+	struct frame question;
+	unsigned rcode;
+
+	if (len < HEADER_SIZE || (get16(wire + 2) & (FLAG_QR | FLAG_OPCODE)) != FLAG_QR)
+		return false;
+	rcode = get16(wire + 2) & FLAG_RCODE;
+	/* A server that could not or would not read the query may leave the question out. */
+	if (get16(wire + 4) == 0 || len == HEADER_SIZE)
+		return rcode == RCODE_FORMERR || rcode == RCODE_SERVFAIL || rcode == RCODE_NOTIMP ||
+		    rcode == RCODE_REFUSED;
+	return get16(wire + 4) == 1 && frames_next(&frames, &question) && question.type == type &&
+	    question.class == CLASS_IN && name_equal(question.owner, name);
+}
+
+const char *
+rcode_name(unsigned rcode)
+{
+	static const char *const names[] = {"NOERROR", "FORMERR", "SERVFAIL", "NXDOMAIN", "NOTIMP",
+	    "REFUSED", "YXDOMAIN", "YXRRSET", "NXRRSET", "NOTAUTH",
+	    "NOTZONE", [16] = "BADVERS", [23] = "BADCOOKIE"};
+
+	return rcode < COUNT(names) && names[rcode] ? names[rcode] : "an unassigned RCODE";
+}
+
+const char *
+ede_name(unsigned code)
+{
+	/* RFC 8914 section 4 */
+	static const char *const names[] = {"Other", "Unsupported DNSKEY Algorithm",
+	    "Unsupported DS Digest Type", "Stale Answer", "Forged Answer", "DNSSEC Indeterminate",
+	    "DNSSEC Bogus", "Signature Expired", "Signature Not Yet Valid", "DNSKEY Missing",
+	    "RRSIGs Missing", "No Zone Key Bit Set", "NSEC Missing", "Cached Error", "Not Ready",
+	    "Blocked", "Censored", "Filtered", "Prohibited", "Stale NXDOMAIN Answer",
+	    "Not Authoritative", "Not Supported", "No Reachable Authority", "Network Error",
+	    "Invalid Data"};
+
+	return code < COUNT(names) ? names[code] : "Unassigned";
+}
+
+bool
+ede_is_bogus(const struct ede *ede)
+{
+	return ede->present && ede->code >= 6 && ede->code <= 12;
+}
+
+void
+flags_format(struct buf *out, uint16_t flags)
+{
+	static const struct {
+		uint16_t bit;
+		const char *name;
+	} names[] = {{FLAG_QR, "qr"}, {FLAG_AA, "aa"}, {FLAG_TC, "tc"}, {FLAG_RD, "rd"},
+	    {FLAG_RA, "ra"}, {FLAG_AD, "ad"}, {FLAG_CD, "cd"}};
+	size_t start = out->len;
+
+	for (size_t i = 0; i < COUNT(names); i++)
+		if (flags & names[i].bit)
+			buf_printf(out, "%s%s", out->len > start ? " " : "", names[i].name);
+}

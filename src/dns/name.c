@@ -1,0 +1,337 @@
+#include "dns/name.h"
+
+#include <idn2.h>
+#include <stdlib.h>
+
+#include "util/table.h"
+
+size_t
+name_depth(const uint8_t *name)
+{
+	size_t depth = 0;
+
+	for (; !name_is_root(name); name = name_parent(name))
+		depth++;
+	return depth;
+}
+
+const uint8_t *
+name_skip(const uint8_t *name, size_t labels)
+{
+	while (labels-- > 0)
+		name = name_parent(name);
+	return name;
+}
+
+struct span
+name_top_label(const uint8_t *name)
+{
+	while (!name_is_root(name_parent(name)))
+		name = name_parent(name);
+	return name_label(name);
+}
+
+int
+name_compare(const uint8_t *a, const uint8_t *b)
+{
+	size_t size_a = name_size(a), size_b = name_size(b);
+
+	return memcmp(a, b, MIN(size_a, size_b));
+}
+
+bool
+name_equal(const uint8_t *a, const uint8_t *b)
+{
+	return a == b || (a[0] == b[0] && name_compare(a, b) == 0);
+}
+
+uint32_t
+name_hash(const uint8_t *name)
+{
+	return table_hash(name, name_size(name));
+}
+
+const uint8_t *
+name_within(const uint8_t *name, const uint8_t *ancestor)
+{
+	for (; !name_equal(name, ancestor); name = name_parent(name))
+		if (name_is_root(name))
+			return NULL;
+	return name;
+}
+
+void
+name_lower(uint8_t *name)
+{
+	/* No length byte is as large as a capital letter. */
+	for (size_t i = 0, size = name_size(name); i < size; i++)
+		name[i] = (uint8_t)to_lower(name[i]);
+}
+
+uint8_t *
+name_copy(struct arena *arena, const uint8_t *name)
+{
+	return arena_copy(arena, name, name_size(name));
+}
+
+uint8_t *
+name_join(struct arena *arena, const uint8_t *head, const uint8_t *stop, const uint8_t *tail)
+{
+	size_t front = stop ? (size_t)(stop - head) : name_size(head) - 1, back = name_size(tail);
+	uint8_t *name;
+
+	if (front + back > NAME_SIZE)
+		return NULL;
+	name = arena_alloc(arena, front + back);
+	memcpy(name, head, front);
+	memcpy(name + front, tail, back);
+	return name;
+}
+
+uint8_t *
+name_under(struct arena *arena, const char *labels, const uint8_t *tail)
+{
+	uint8_t name[NAME_SIZE];
+
+	if (name_parse(name, span_of(labels), tail) != NULL)
+		return NULL;
+	name_lower(name);
+	return name_copy(arena, name);
+}
+
+static bool
+is_host_byte(uint8_t c)
+{
+	/* One bit for each of '-', the digits, '_' and the letters. */
+	static const uint64_t allowed[4] = {0x03ff200000000000, 0x07fffffe87fffffe};
+
+	return allowed[c >> 6] >> (c & 63) & 1;
+}
+
+bool
+name_is_safe(const uint8_t *name)
+{
+	if (!name_is_root(name) && name[1] == '-')
+		return false;
+	for (; !name_is_root(name); name = name_parent(name))
+		for (size_t i = 1; i <= name[0]; i++)
+			if (!is_host_byte(name[i]))
+				return false;
+	return true;
+}
+
+int
+text_unescape(struct span text, size_t *i)
+{
+	uint64_t value;
+
+	if (text.at[(*i)++] != '\\')
+		return (uint8_t)text.at[*i - 1];
+	if (*i == text.len)
+		return -1;
+	if (!is_digit(text.at[*i]))
+		return (uint8_t)text.at[(*i)++];
+	if (text.len - *i < 3 || !span_uint((struct span){text.at + *i, 3}, 255, &value))
+		return -1;
+	*i += 3;
+	return (int)value;
+}
+
+bool
+name_text_is_absolute(struct span text)
+{
+	size_t backslashes = 0;
+
+	if (text.len == 0 || text.at[text.len - 1] != '.')
+		return false;
+	while (backslashes + 1 < text.len && text.at[text.len - 2 - backslashes] == '\\')
+		backslashes++;
+	return backslashes % 2 == 0;
+}
+
+const char *
+name_parse(uint8_t *name, struct span text, const uint8_t *origin)
+{
+	static const char too_long[] = "it is longer than 255 bytes";
+	size_t label = 0, size = 1; /* Where the current label's length goes; bytes used. */
+
+	name[0] = 0;
+	if (text.len == 0)
+		return "it is empty";
+	if (text.len == 1 && text.at[0] == '.')
+		return NULL;
+	for (size_t i = 0; i < text.len;) {
+		int c = (uint8_t)text.at[i];
+
+		if (size == NAME_SIZE)
+			return too_long;
+		if (c == '.') {
+			if (size == label + 1)
+				return "it has an empty label";
+			name[label] = (uint8_t)(size - label - 1);
+			label = size++;
+			i++;
+			continue;
+		}
+		if (c != '\\')
+			i++;
+		else if ((c = text_unescape(text, &i)) < 0)
+			return "it has a bad \\ escape";
+		if (size - label > LABEL_SIZE)
+			return "a label is longer than 63 bytes";
+		name[size++] = (uint8_t)c;
+	}
+	name[label] = (uint8_t)(size - label - 1);
+	if (name[label] == 0)
+		return NULL;
+	if (size + name_size(origin) > NAME_SIZE)
+		return too_long;
+	memcpy(name + size, origin, name_size(origin));
+	return NULL;
+}
+
+static bool
+add_a_label(struct buf *out, struct span label, struct error *error)
+{
+	size_t start = out->len, ascii = 0;
+	uint8_t *encoded;
+	int status;
+
+	buf_add(out, label.at, label.len);
+	while (ascii < label.len && (label.at[ascii] & 0x80) == 0)
+		ascii++;
+	if (ascii == label.len || label.at[0] == '_')
+		return true;
+	status = idn2_lookup_u8(
+	    (uint8_t *)buf_text(out) + start, &encoded, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL);
+	if (status != IDN2_OK)
+		return FAIL(error, "it is no international name: %s", idn2_strerror(status));
+	out->len = start;
+	buf_puts(out, (char *)encoded);
+	idn2_free(encoded);
+	return true;
+}
+
+/* Label by label, because libidn2 would drop or refuse the underscores of the others. */
+static bool
+to_a_labels(struct buf *out, struct span text, struct error *error)
+{
+	if (!utf8_valid(text))
+		return FAIL(error, "it is not UTF-8; save it as UTF-8, or give the xn-- form");
+	for (const char *end = text.at + text.len; text.len > 0;) {
+		struct span label = span_cut(&text, ".");
+
+		if (!add_a_label(out, label, error))
+			return false;
+		if (label.at + label.len < end)
+			buf_putc(out, '.');
+	}
+	return true;
+}
+
+bool
+name_from_user(uint8_t *name, struct span text, struct error *error)
+{
+	struct buf ascii = {0};
+	const char *fault;
+	bool plain = true;
+
+	for (size_t i = 0; i < text.len; i++) {
+		if ((uint8_t)text.at[i] < ' ' || text.at[i] == 0x7f)
+			return FAIL(error, "it holds a control character");
+		plain &= (text.at[i] & 0x80) == 0;
+	}
+	if (!plain && !to_a_labels(&ascii, text, error)) {
+		buf_clear(&ascii);
+		return false;
+	}
+	fault = name_parse(name, plain ? text : (struct span){ascii.data, ascii.len}, NAME_ROOT);
+	buf_clear(&ascii);
+	if (fault != NULL)
+		return FAIL(error, "%s", fault);
+	name_lower(name);
+	return true;
+}
+
+bool
+name_unpack(uint8_t *name, const uint8_t *wire, size_t len, size_t *at, bool *compressed)
+{
+	size_t from = *at, limit = *at, size = 0, jumps = 0;
+
+	while (from < len) {
+		size_t label = wire[from];
+
+		if (label >= 0xc0) {
+			if (from + 2 > len || jumps > NAME_SIZE / 2)
+				return false;
+			if (jumps++ == 0)
+				*at = from + 2;
+			/* Pointers only lead backwards, which rules out loops. */
+			if ((from = get16(wire + from) & 0x3fffU) >= limit)
+				return false;
+			limit = from;
+			continue;
+		}
+		if (label > LABEL_SIZE || from + label >= len || size + label >= NAME_SIZE)
+			return false;
+		for (size_t i = 0; i <= label; i++)
+			name[size++] = wire[from++];
+		if (label == 0) {
+			if (jumps == 0)
+				*at = from;
+			if (compressed != NULL)
+				*compressed |= jumps > 0;
+			return true;
+		}
+	}
+	return false;
+}
+
+/* `out` has room for four characters a byte. */
+static size_t
+format(char *out, const uint8_t *name)
+{
+	char *p = out;
+
+	if (name_is_root(name))
+		*p++ = '.';
+	for (size_t len; (len = *name++) != 0; *p++ = '.') {
+		for (; len > 0; len--) {
+			uint8_t c = *name++;
+
+			if (is_host_byte(c) || c == '*') {
+				*p++ = (char)c;
+				continue;
+			}
+			*p++ = '\\';
+			*p++ = (char)('0' + c / 100);
+			*p++ = (char)('0' + c / 10 % 10);
+			*p++ = (char)('0' + c % 10);
+		}
+	}
+	return (size_t)(p - out);
+}
+
+void
+name_format(struct buf *out, const uint8_t *name)
+{
+	size_t len = format(buf_room(out, (size_t)4 * NAME_SIZE), name);
+
+	out->len += len;
+}
+
+char *
+name_text(struct arena *arena, const uint8_t *name)
+{
+	char text[4 * NAME_SIZE];
+
+	return arena_strndup(arena, text, format(text, name));
+}
+
+char *
+name_host(struct arena *arena, const uint8_t *name)
+{
+	char text[4 * NAME_SIZE];
+
+	return arena_strndup(arena, text, format(text, name) - !name_is_root(name));
+}

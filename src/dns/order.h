@@ -1,0 +1,25 @@
+/* The contact order of RFC 2782. */
+#ifndef SRVQ_DNS_ORDER_H
+#define SRVQ_DNS_ORDER_H
+
+#include "util/random.h"
+
+struct lot {
+	uint16_t priority, weight;
+	size_t item;   /* The caller's. */
+	double chance; /* Of coming first within the priority. */
+};
+
+/* Puts the lots in contact order and sets their chances. */
+void order_draw(struct lot *lots, size_t count, struct rng *rng);
+
+/* What the chances within one priority depend on. */
+struct tally {
+	size_t count, zeros;
+	uint64_t sum;
+};
+
+void tally_add(struct tally *tally, uint16_t weight);
+double tally_chance(const struct tally *tally, uint16_t weight);
+
+#endif

@@ -1,0 +1,273 @@
+#include "dns/record.h"
+
+#include <stdlib.h>
+
+#include "dns/address.h"
+#include "dns/ldns.h"
+
+/* clang-format off */
+static const struct rrtype types[] = {
+	{TYPE_SRV, "SRV", {{FIELD_U16, "priority"}, {FIELD_U16, "weight"}, {FIELD_U16, "port"},
+	    {FIELD_NAME, "target"}}},
+	{TYPE_A, "A", {{FIELD_IPV4, "address"}}},
+	{TYPE_AAAA, "AAAA", {{FIELD_IPV6, "address"}}},
+	{TYPE_NS, "NS", {{FIELD_NAME, "server"}}},
+	{TYPE_SOA, "SOA", {{FIELD_NAME, "primary"}, {FIELD_NAME, "mailbox"}, {FIELD_U32, "serial"},
+	    {FIELD_PERIOD, "refresh"}, {FIELD_PERIOD, "retry"}, {FIELD_PERIOD, "expire"},
+	    {FIELD_PERIOD, "minimum"}}},
+	{TYPE_NAPTR, "NAPTR", {{FIELD_U16, "order"}, {FIELD_U16, "preference"},
+	    {FIELD_STRING, "flags"}, {FIELD_STRING, "service"}, {FIELD_REGEXP, "regexp"},
+	    {FIELD_NAME, "replacement"}}},
+	{TYPE_CNAME, "CNAME", {{FIELD_NAME, "target"}}},
+	{TYPE_DNAME, "DNAME", {{FIELD_NAME, "target"}}},
+	{TYPE_PTR, "PTR", {{FIELD_NAME, "target"}}},
+	{TYPE_TXT, "TXT", {{FIELD_STRINGS, "text"}}},
+	{TYPE_URI, "URI", {{FIELD_U16, "priority"}, {FIELD_U16, "weight"}, {FIELD_REST, "target"}}},
+};
+/* clang-format on */
+
+const struct rrtype *
+rrtype_find(uint16_t code)
+{
+	for (size_t i = 0; i < COUNT(types); i++)
+		if (types[i].code == code)
+			return &types[i];
+	return NULL;
+}
+
+const struct rrtype *
+rrtype_named(struct span name)
+{
+	for (size_t i = 0; i < COUNT(types); i++)
+		if (span_is(name, types[i].name))
+			return &types[i];
+	return NULL;
+}
+
+void
+rrtype_format(struct buf *out, uint16_t code)
+{
+	const ldns_rr_descriptor *known = ldns_rr_descript(code);
+
+	if (known != NULL && known->_name != NULL && known->_type == code)
+		buf_puts(out, known->_name);
+	else
+		buf_printf(out, "TYPE%u", code);
+}
+
+size_t
+field_size(enum field_kind kind, const uint8_t *wire, size_t at, size_t end, bool *compressed)
+{
+	uint8_t name[NAME_SIZE];
+	size_t next = at;
+
+	if (at >= end)
+		return 0;
+	switch (kind) {
+	case FIELD_U16:
+		next += 2;
+		break;
+	case FIELD_IPV6:
+		next += 16;
+		break;
+	case FIELD_NAME:
+		if (!name_unpack(name, wire, end, &next, compressed))
+			return 0;
+		break;
+	case FIELD_STRING:
+	case FIELD_REGEXP:
+		next += wire[at] + 1U;
+		break;
+	case FIELD_STRINGS:
+		while (next < end)
+			next += wire[next] + 1U;
+		break;
+	case FIELD_REST:
+		next = end;
+		break;
+	default:
+		next += 4;
+	}
+	return next <= end ? next - at : 0;
+}
+
+bool
+rdata_fits(const struct rrtype *type, const uint8_t *wire, size_t at, size_t end, bool *compressed)
+{
+	for (const struct field *f = type->fields; f->kind != FIELD_END; f++) {
+		size_t size = field_size(f->kind, wire, at, end, compressed);
+
+		if (size == 0)
+			return false;
+		at += size;
+	}
+	return at == end;
+}
+
+void
+rdata_lower(uint16_t type, uint8_t *data, size_t len)
+{
+	size_t at = 0;
+
+	if (type == TYPE_PTR)
+		return;
+	for (const struct field *f = rrtype_find(type)->fields; f->kind != FIELD_END; f++) {
+		if (f->kind == FIELD_NAME)
+			name_lower(data + at);
+		if (f[1].kind != FIELD_END)
+			at += field_size(f->kind, data, at, len, NULL);
+	}
+}
+
+struct span
+string_next(const uint8_t **p)
+{
+	struct span text = {(const char *)*p + 1, **p};
+
+	*p += text.len + 1;
+	return text;
+}
+
+struct naptr
+rr_naptr(const struct rr *rr)
+{
+	struct naptr naptr = {.order = get16(rr->data), .preference = get16(rr->data + 2)};
+	const uint8_t *p = rr->data + 4;
+
+	naptr.flags = string_next(&p);
+	naptr.service = string_next(&p);
+	naptr.regexp = string_next(&p);
+	naptr.replacement = p;
+	return naptr;
+}
+
+uint32_t
+rr_soa_serial(const struct rr *rr)
+{
+	return get32(rr->data + rr->len - 20);
+}
+
+uint32_t
+rr_soa_minimum(const struct rr *rr)
+{
+	return get32(rr->data + rr->len - 4);
+}
+
+size_t
+rr_stored_size(const struct rr *rr)
+{
+	return rr->len + (rr->flags & RR_LOST_BACKSLASH ? rr->data[rr->len] + 1U : 0);
+}
+
+int
+rr_compare_data(const struct rr *a, const struct rr *b)
+{
+	int order = memcmp(a->data, b->data, MIN(a->len, b->len));
+
+	return order != 0 ? order : COMPARE(a->len, b->len);
+}
+
+uint32_t
+rrs_least_ttl(struct rrs rrs)
+{
+	uint32_t ttl = TTL_MAX;
+
+	EACH (const struct rr, rr, rrs)
+		ttl = MIN(ttl, rr->ttl);
+	return ttl;
+}
+
+size_t
+rrs_real_targets(struct rrs rrs)
+{
+	size_t count = 0;
+
+	EACH (const struct rr, rr, rrs)
+		count += rr->type == TYPE_SRV && !name_is_root(rr_srv(rr).target);
+	return count;
+}
+
+bool
+rrs_equal(struct rrs a, struct rrs b)
+{
+	if (a.len != b.len)
+		return false;
+	/* Sets are sorted, or nearly, so the search for each record ends where it starts. */
+	for (size_t i = 0; i < a.len; i++)
+		for (size_t j = 0; rr_compare_data(&a.at[i], &b.at[(i + j) % b.len]) != 0;)
+			if (++j == b.len)
+				return false;
+	return true;
+}
+
+void
+string_format(struct buf *out, struct span text)
+{
+	buf_putc(out, '"');
+	for (size_t i = 0; i < text.len; i++) {
+		uint8_t c = (uint8_t)text.at[i];
+
+		if (c == '"' || c == '\\')
+			buf_putc(out, '\\');
+		if (c < ' ' || c > '~')
+			buf_printf(out, "\\%03u", c);
+		else
+			buf_putc(out, c);
+	}
+	buf_putc(out, '"');
+}
+
+void
+field_format(struct buf *out, enum field_kind kind, const uint8_t *data, size_t len)
+{
+	struct address address;
+
+	switch (kind) {
+	case FIELD_U16:
+		buf_uint(out, get16(data));
+		break;
+	case FIELD_U32:
+	case FIELD_PERIOD:
+		buf_uint(out, get32(data));
+		break;
+	case FIELD_IPV4:
+	case FIELD_IPV6:
+		address = address_of(data, len);
+		address_format(out, &address);
+		break;
+	case FIELD_NAME:
+		name_format(out, data);
+		break;
+	case FIELD_REST:
+		string_format(out, (struct span){(const char *)data, len});
+		break;
+	default:
+		for (const uint8_t *p = data; p < data + len;) {
+			buf_puts(out, p > data ? " " : "");
+			string_format(out, string_next(&p));
+		}
+	}
+}
+
+void
+rr_format_data(struct buf *out, const struct rr *rr)
+{
+	size_t at = 0;
+
+	for (const struct field *f = rrtype_find(rr->type)->fields; f->kind != FIELD_END; f++) {
+		size_t size = field_size(f->kind, rr->data, at, rr->len, NULL);
+
+		if (at > 0)
+			buf_putc(out, ' ');
+		field_format(out, f->kind, rr->data + at, size);
+		at += size;
+	}
+}
+
+void
+rr_format(struct buf *out, const struct rr *rr)
+{
+	name_format(out, rr->owner);
+	buf_printf(out, " %u IN %s ", rr->ttl, rrtype_find(rr->type)->name);
+	rr_format_data(out, rr);
+}

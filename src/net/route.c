@@ -1,0 +1,85 @@
+#include "net/route.h"
+
+#include <unistd.h>
+
+#include "net/loop.h"
+#include "net/socket.h"
+#include "util/table.h"
+
+#define REMEMBER_FOR (10 * SECOND)
+
+struct policy {
+	uint8_t prefix[16];
+	unsigned bits;
+	int precedence, label;
+};
+
+/* RFC 6724 section 2.1, longest prefix first. */
+static const struct policy policies[] = {
+    {{[15] = 1}, 128, 50, 0},
+    {{[10] = 0xff, 0xff}, 96, 35, 4},
+    {{0}, 96, 1, 3},
+    {{0x20, 0x01}, 32, 5, 5},
+    {{0x20, 0x02}, 16, 30, 2},
+    {{0x3f, 0xfe}, 16, 1, 12},
+    {{0xfe, 0xc0}, 10, 1, 11},
+    {{0xfc}, 7, 3, 13},
+    {{0}, 0, 40, 1},
+};
+
+static const struct policy *
+policy_of(const struct address *address)
+{
+	if (address->len == 4)
+		return &policies[1];
+	for (const struct policy *p = policies;; p++) {
+		size_t whole = p->bits / 8;
+
+		if (memcmp(p->prefix, address->bytes, whole) == 0 &&
+		    (p->bits % 8 == 0 ||
+		        (p->prefix[whole] ^ address->bytes[whole]) >> (8 - p->bits % 8) == 0))
+			return p;
+	}
+}
+
+static bool
+is_link_local(const struct address *address)
+{
+	uint16_t top = get16(address->bytes);
+
+	return address->len == 4 ? top == 0xa9fe : (top & 0xffc0) == 0xfe80;
+}
+
+/* Connecting a UDP socket makes the kernel pick the route and the source address. */
+static int
+consult_kernel(const struct address *address)
+{
+	int fd = socket_open(&(struct endpoint){.address = *address, .port = 9}, false), merit = 0;
+	struct endpoint source;
+
+	if (fd < 0)
+		return 0;
+	if (socket_local(fd, &source)) /* Rules 1, 2 and 5. */
+		merit = 4 + 2 * (is_link_local(&source.address) == is_link_local(address)) +
+		    (policy_of(&source.address)->label == policy_of(address)->label);
+	close(fd);
+	return merit;
+}
+
+int
+route_preference(const struct address *address)
+{
+	/* Neighbours share a route, and a batch meets the same few networks again and again. */
+	static struct known {
+		struct address network;
+		usec until;
+		int merit;
+	} cache[256];
+	struct address network = address_of(address->bytes, address->len == 4 ? 3 : 8);
+	struct known *known = &cache[table_hash(network.bytes, network.len) % COUNT(cache)];
+	usec now = clock_now();
+
+	if (known->until < now || address_compare(&known->network, &network) != 0)
+		*known = (struct known){network, now + REMEMBER_FOR, consult_kernel(address)};
+	return known->merit * 100 + policy_of(address)->precedence; /* Rule 6. */
+}

@@ -1,0 +1,37 @@
+/* A TCP connection, with or without TLS, on the loop. */
+#ifndef SRVQ_NET_STREAM_H
+#define SRVQ_NET_STREAM_H
+
+#include "dns/address.h"
+#include "net/loop.h"
+#include "net/tls.h"
+
+enum stream_event {
+	STREAM_OPEN, /* Connected and, with TLS, verified. */
+	STREAM_DATA, /* `in` has grown; take from it what is complete. */
+	STREAM_FAILED,
+};
+
+struct stream {
+	/* Is the last thing that the stream does in a turn, so it may close and free it. */
+	void (*event)(struct stream *stream, enum stream_event event);
+	struct loop *loop;
+	struct watch watch;
+	int fd;
+	struct ssl_st *ssl;
+	bool connected, open;
+	struct buf in, out;
+	/* With STREAM_FAILED: */
+	int code; /* An errno, or 0. */
+	bool bad_certificate;
+	char why[128];
+};
+
+/* The stream is zeroed but for `event`. `peer` is NULL without TLS. Sets errno if it fails. */
+bool stream_open(struct stream *stream, struct loop *loop, const struct endpoint *to,
+    struct tls *tls, const struct tls_peer *peer);
+void stream_write(struct stream *stream, const void *data, size_t len);
+/* Harmless if it is not open. */
+void stream_close(struct stream *stream);
+
+#endif

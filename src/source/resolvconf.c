@@ -1,0 +1,158 @@
+#include "source/resolvconf.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "net/socket.h"
+#include "util/lines.h"
+
+#define BLANKS " \t,\"'"
+#define LONGEST_LINE 65536
+
+/* glibc's caps. */
+#define MOST_NDOTS 15
+#define MOST_TIMEOUT 30
+#define MOST_ATTEMPTS 5
+
+struct reader {
+	struct resolvconf *conf;
+	struct arena *arena;
+	const char *path;
+	uint32_t line;
+	bool bad_server;
+};
+
+static void
+warn(struct reader *r, struct span word, const char *what)
+{
+	*VEC_ADD(r->arena, r->conf->warnings) =
+	    arena_printf(r->arena, "%s:%u: '%.*s' %s", r->path, r->line, SPAN_ARG(word), what);
+}
+
+/* Empty at the end of the line or at a comment. */
+static struct span
+next_word(struct span *rest)
+{
+	*rest = span_trim(*rest, BLANKS);
+	if (rest->len > 0 && is_one_of(rest->at[0], "#;"))
+		rest->len = 0;
+	return span_cut(rest, BLANKS);
+}
+
+static void
+read_server(struct reader *r, struct span word)
+{
+	struct resolvconf *conf = r->conf;
+	struct endpoint server;
+	struct span host;
+	uint16_t port;
+
+	if (!host_port_split(span_cut(&word, "#;"), &host, &port) ||
+	    !endpoint_parse(&server, host)) {
+		warn(r, host, "is no address, and is left out");
+		r->bad_server = true;
+	} else if (conf->count == RESOLVCONF_SERVERS) {
+		warn(r, host, "is left out: only the first three name servers count");
+	} else {
+		server.port = port;
+		conf->servers[conf->count++] = server;
+	}
+}
+
+static void
+read_search(struct reader *r, struct span rest, size_t most)
+{
+	uint8_t name[NAME_SIZE];
+	struct error error;
+
+	r->conf->search.len = 0;
+	for (struct span word; most-- > 0 && (word = next_word(&rest)).len > 0;) {
+		if (!name_from_user(name, word, &error))
+			warn(r, word, "is no domain name, and is left out");
+		else if (!name_is_root(name))
+			*VEC_ADD(r->arena, r->conf->search) = name_copy(r->arena, name);
+	}
+}
+
+static void
+read_number(struct reader *r, struct span text, unsigned *value, unsigned least, unsigned most)
+{
+	uint64_t number;
+
+	if (span_uint(text, UINT32_MAX, &number))
+		*value = (unsigned)MAX(MIN(number, most), least);
+	else
+		warn(r, text, "is no whole number, and is left out");
+}
+
+static void
+read_options(struct reader *r, struct span rest)
+{
+	for (struct span value; (value = next_word(&rest)).len > 0;) {
+		struct span key = span_cut(&value, ":");
+
+		if (span_is(key, "ndots"))
+			read_number(r, value, &r->conf->ndots, 0, MOST_NDOTS);
+		else if (span_is(key, "timeout"))
+			read_number(r, value, &r->conf->timeout, 1, MOST_TIMEOUT);
+		else if (span_is(key, "attempts"))
+			read_number(r, value, &r->conf->attempts, 1, MOST_ATTEMPTS);
+		else if (span_is(key, "use-vc"))
+			r->conf->use_tcp = true;
+	}
+}
+
+static void
+read_line(struct reader *r, struct span rest)
+{
+	struct span keyword = next_word(&rest);
+
+	if (span_is(keyword, "nameserver"))
+		read_server(r, next_word(&rest));
+	else if (span_among(keyword, "search domain") && span_trim(rest, BLANKS).len > 0)
+		read_search(r, rest, span_is(keyword, "domain") ? 1 : SIZE_MAX);
+	else if (span_is(keyword, "options"))
+		read_options(r, rest);
+	else if (keyword.len > 0 && !span_among(keyword, "search domain sortlist lookup family"))
+		warn(r, keyword, "is no keyword, and the line is left out");
+}
+
+static void
+read_environment(struct reader *r)
+{
+	const char *value;
+
+	r->line = 1;
+	if ((value = getenv(r->path = "LOCALDOMAIN")) != NULL)
+		read_search(r, span_of(value), SIZE_MAX);
+	if ((value = getenv(r->path = "RES_OPTIONS")) != NULL)
+		read_options(r, span_of(value));
+}
+
+bool
+resolvconf_read(
+    struct resolvconf *conf, int fd, const char *path, struct arena *arena, struct error *error)
+{
+	struct reader r = {.conf = conf, .arena = arena, .path = path};
+	struct lines lines = {.limit = LONGEST_LINE};
+	enum line_result result = LINE_END;
+	char *line;
+	size_t len;
+
+	*conf = (struct resolvconf){.ndots = 1};
+	while (fd >= 0 && (result = lines_read(&lines, fd, &line, &len)) == LINE_OK) {
+		r.line = lines.number;
+		read_line(&r, (struct span){line, line_tidy(line, len, false)});
+	}
+	if (result == LINE_UNREADABLE)
+		error_set(error, "%s: %s", path, strerror(errno));
+	else if (result != LINE_END)
+		error_set(error, "%s:%u: %s", path, lines.number,
+		    result == LINE_BINARY ? "this is not text" : "the line is too long");
+	lines_clear(&lines);
+	read_environment(&r);
+	/* As glibc does; but where the file meant another server, that would hide the mistake. */
+	if (conf->count == 0 && !r.bad_server)
+		endpoint_parse(&conf->servers[conf->count++], span_of("127.0.0.1"));
+	return result == LINE_END;
+}

@@ -1,0 +1,27 @@
+/* One record of a master file: owner, TTL, class and type, and what it inherits. */
+#ifndef SRVQ_ZONE_ENTRY_H
+#define SRVQ_ZONE_ENTRY_H
+
+#include "zone/rdata.h"
+
+/* What carries over from one entry to the next. Zero it to begin. */
+struct context {
+	uint8_t origin[NAME_SIZE], owner[NAME_SIZE];
+	bool has_origin, has_owner;
+	bool origin_is_guess; /* It comes from the file's name, and an SOA knows better. */
+	bool has_ttl, ttl_is_fixed;
+	uint32_t ttl;
+	bool bad_owner; /* Records that inherit it are passed over; it has been reported. */
+};
+
+void context_set_origin(struct context *context, const uint8_t *origin);
+const uint8_t *context_origin(const struct context *context);
+
+/*
+ * Fills in all of `rr` but its place. Types that srvq does not use get no data, and a record to
+ * be passed over gets type 0. The owner is set, where it is known, on failure too.
+ */
+bool entry_parse(struct rr *rr, struct buf *data, const struct lexer *entry,
+    struct context *context, struct complaint *complaint);
+
+#endif

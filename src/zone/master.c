@@ -1,0 +1,322 @@
+#include "zone/master.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "dns/limits.h"
+#include "zone/entry.h"
+#include "zone/generate.h"
+
+#define LONGEST_QUOTE 60
+
+/* One open file. Its functions return false to end the whole reading, with `error` set. */
+struct file {
+	struct master *master;
+	struct error *error;
+	const char *path;
+	unsigned depth;
+	struct lexer lexer;
+	struct context context;
+	struct buf data;
+	struct complaint complaint;
+	size_t faults;
+};
+
+static bool read_entries(struct file *file);
+
+static bool
+fatal(struct file *file, const char *text)
+{
+	return FAIL(file->error, "%s:%u: %s", file->path, file->lexer.line, text);
+}
+
+/* Passes the complaint on. An included file may be one that was not meant to be shown. */
+static bool
+complain(struct file *file, const uint8_t *owner)
+{
+	struct complaint *c = &file->complaint;
+	bool goes_on = file->master->fault != NULL && !complaint_wants_origin(c);
+
+	file->faults++;
+	if (file->depth == 0 && c->token.len > 0)
+		error_set(&c->what, "'%.*s%s': %s", (int)MIN(c->token.len, LONGEST_QUOTE),
+		    c->token.at, c->token.len > LONGEST_QUOTE ? "..." : "", c->what.text);
+	if (!goes_on)
+		return fatal(file, c->what.text);
+	if (!file->lexer.leftover)
+		file->master->fault(file->master, (struct place){file->path, file->lexer.line},
+		    owner, c->what.text);
+	return true;
+}
+
+static bool
+complain_that(struct file *file, struct span token, const char *text)
+{
+	file->complaint.token = token;
+	error_set(&file->complaint.what, "%s", text);
+	return complain(file, NULL);
+}
+
+static bool
+read_record(struct file *file, const struct lexer *entry)
+{
+	struct rr rr;
+
+	if (!entry_parse(&rr, &file->data, entry, &file->context, &file->complaint))
+		return complain(file, file->depth == 0 || rr.type != 0 ? rr.owner : NULL);
+	rr.place = (struct place){file->path, file->lexer.line};
+	if (rr.type != 0)
+		file->master->record(file->master, &rr);
+	return true;
+}
+
+static bool
+do_origin(struct file *file, const struct token *args, size_t count)
+{
+	const uint8_t *origin = context_origin(&file->context);
+	uint8_t name[NAME_SIZE];
+
+	(void)count;
+	/* People leave the dot off a first $ORIGIN; there is nothing else that it could be under.
+	 */
+	if (origin == NULL || (file->context.origin_is_guess && !file->context.has_owner))
+		origin = span_is(args[0].text, "@") ? origin : NAME_ROOT;
+	if (!token_name(name, args[0].text, origin, "origin", &file->complaint))
+		return complain(file, NULL);
+	context_set_origin(&file->context, name);
+	return true;
+}
+
+static bool
+do_ttl(struct file *file, const struct token *args, size_t count)
+{
+	uint32_t ttl;
+
+	(void)count;
+	if (!period_parse(args[0].text, &ttl) || ttl > TTL_MAX)
+		return complain_that(
+		    file, args[0].text, "the TTL must be from 0 to 2147483647, or like 1h30m");
+	file->context.ttl = ttl;
+	file->context.has_ttl = file->context.ttl_is_fixed = true;
+	return true;
+}
+
+/* Looks beside the including file, then in the current folder. A FIFO must not block us. */
+static int
+open_included(const struct file *file, struct span name, const char **path)
+{
+	const char *slash = strrchr(file->path, '/');
+	int folder = slash != NULL && !span_starts(name, "/") ? (int)(slash - file->path) + 1 : 0,
+	    fd;
+
+	*path = arena_printf(file->master->arena, "%.*s%.*s", folder, file->path, SPAN_ARG(name));
+	if ((fd = open(*path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY)) < 0 && errno == ENOENT)
+		fd = open(*path += folder, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
+	return fd;
+}
+
+static bool
+do_include(struct file *file, const struct token *args, size_t count)
+{
+	struct file inner = {.master = file->master,
+	    .error = file->error,
+	    .depth = file->depth + 1,
+	    .context = file->context};
+	uint8_t origin[NAME_SIZE];
+	struct stat st;
+	bool good;
+	int fd;
+
+	if (file->lexer.fd < 0)
+		return fatal(file, "$INCLUDE works only in a file");
+	if (file->depth == LIMIT_INCLUDE_DEPTH)
+		return fatal(file,
+		    "$INCLUDE is nested deeper than the limit of " QUOTE(LIMIT_INCLUDE_DEPTH));
+	if (++file->master->includes > LIMIT_INCLUDES)
+		return fatal(
+		    file, "$INCLUDE is used more often than the limit of " QUOTE(LIMIT_INCLUDES));
+	if (count == 2) {
+		if (!token_name(origin, args[1].text, context_origin(&file->context), "origin",
+		        &file->complaint))
+			return complain(file, NULL);
+		context_set_origin(&inner.context, origin);
+	}
+	if ((fd = open_included(file, args[0].text, &inner.path)) < 0) {
+		struct error why;
+
+		error_set(&why, "cannot include the file: %s", strerror(errno));
+		return complain_that(file, args[0].text, why.text);
+	}
+	if (fstat(fd, &st) != 0 || !S_ISREG(st.st_mode)) {
+		close(fd);
+		return fatal(file, "$INCLUDE reads regular files only");
+	}
+	lexer_init(&inner.lexer, fd);
+	good = read_entries(&inner);
+	close(fd);
+	/* The origin and the owner are as they were (RFC 1035 section 5.1); a $TTL stays, as in
+	 * BIND. */
+	file->context.ttl = inner.context.ttl;
+	file->context.has_ttl = inner.context.has_ttl;
+	file->context.ttl_is_fixed = inner.context.ttl_is_fixed;
+	return good;
+}
+
+static bool
+generate_record(struct file *file, struct lexer *made, const struct buf *line)
+{
+	if (line->len > LIMIT_RECORD_TEXT)
+		return fatal(file, "$GENERATE makes a record longer than the limit of 256 KiB");
+	if ((file->master->generated_text += line->len) > LIMIT_GENERATED_TEXT)
+		return fatal(file, "$GENERATE makes more text than the limit of 128 MiB");
+	if (lexer_line(made, (struct span){line->data, line->len}) != LEX_ENTRY)
+		return complain_that(file, span_of(""), made->fault);
+	return made->tokens.len == 0 || read_record(file, made);
+}
+
+static bool
+do_generate(struct file *file, const struct token *args, size_t count)
+{
+	size_t faults = file->faults;
+	struct context before = file->context;
+	struct buf line = {0};
+	struct lexer made;
+	struct range range;
+	bool good = true;
+
+	if (!range_parse(&range, args[0].text, &file->complaint))
+		return complain(file, NULL);
+	if ((range.stop - range.start) / range.step >= LIMIT_GENERATED - file->master->generated)
+		return fatal(
+		    file, "$GENERATE makes more records than the limit of " QUOTE(LIMIT_GENERATED));
+	lexer_init(&made, -1);
+	for (uint64_t n = range.start; n <= range.stop && file->faults == faults && good;
+	     n += range.step) {
+		file->master->generated++;
+		good = generate_line(&line, args + 1, count - 1, n, &file->complaint)
+		    ? generate_record(file, &made, &line)
+		    : complain(file, NULL);
+	}
+	lexer_clear(&made);
+	buf_clear(&line);
+	file->context = before;
+	return good;
+}
+
+static bool
+read_directive(struct file *file)
+{
+	static const struct {
+		const char *name, *usage;
+		size_t least, most;
+		bool (*run)(struct file *file, const struct token *args, size_t count);
+	} directives[] = {
+	    {"$ORIGIN", "the form is $ORIGIN NAME", 1, 1, do_origin},
+	    {"$TTL", "the form is $TTL TIME", 1, 1, do_ttl},
+	    {"$INCLUDE", "the form is $INCLUDE FILE [ORIGIN]", 1, 2, do_include},
+	    {"$GENERATE", "the form is $GENERATE RANGE OWNER [TTL] [CLASS] TYPE DATA", 4, SIZE_MAX,
+	        do_generate},
+	};
+	const struct token *tokens = file->lexer.tokens.at;
+	size_t count = file->lexer.tokens.len - 1;
+
+	for (size_t i = 0; i < COUNT(directives); i++) {
+		if (!span_is(tokens[0].text, directives[i].name))
+			continue;
+		if (count < directives[i].least || count > directives[i].most)
+			return complain_that(file, span_of(""), directives[i].usage);
+		return directives[i].run(file, tokens + 1, count);
+	}
+	return complain_that(
+	    file, tokens[0].text, "the directives are $ORIGIN, $TTL, $INCLUDE and $GENERATE");
+}
+
+/* Lets the records below an unreadable entry keep their owner. */
+static bool
+read_bad_entry(struct file *file)
+{
+	struct rr rr = {0};
+
+	if (file->lexer.tokens.len > 0)
+		entry_parse(&rr, &file->data, &file->lexer, &file->context, &file->complaint);
+	file->complaint.token = span_of("");
+	error_set(&file->complaint.what, "%s", file->lexer.fault);
+	return complain(file, file->depth == 0 ? rr.owner : NULL);
+}
+
+static bool
+read_entries(struct file *file)
+{
+	struct lexer *lexer = &file->lexer;
+	enum lex_result result;
+	bool good = true;
+
+	while (good && (result = lexer_next(lexer)) != LEX_END) {
+		if (result == LEX_FATAL)
+			good = fatal(file, lexer->fault);
+		else if (result == LEX_BAD)
+			good = read_bad_entry(file);
+		else if (span_starts(lexer->tokens.at[0].text, "$"))
+			good = read_directive(file);
+		else
+			good = read_record(file, lexer);
+	}
+	lexer_clear(lexer);
+	buf_clear(&file->data);
+	return good;
+}
+
+/* db.example.com, example.com.zone and the like. A name such as hosts.zone says nothing. */
+static void
+guess_origin(struct context *context, const char *path)
+{
+	const char *slash = strrchr(path, '/'), *dot = strrchr(path, '.');
+	struct span base = span_of(slash ? slash + 1 : path);
+	bool marked = span_starts(base, "db.");
+
+	if (marked)
+		base = span_from(base, 3);
+	if (dot != NULL && dot > base.at &&
+	    span_among(span_of(dot + 1), "zone db dns txt hosts signed")) {
+		base.len = (size_t)(dot - base.at);
+		marked = false;
+	}
+	if ((marked || span_has(base, '.')) &&
+	    name_parse(context->origin, base, NAME_ROOT) == NULL && name_is_safe(context->origin))
+		context->has_origin = context->origin_is_guess = true;
+}
+
+bool
+master_read(struct master *master, const char *path, const uint8_t *origin, struct error *error)
+{
+	struct file file = {.master = master, .error = error, .path = input_name(path)};
+	int fd = input_open(path);
+	bool good;
+
+	if (fd < 0)
+		return FAIL(error, "%s: %s", file.path, strerror(errno));
+	if (origin != NULL)
+		context_set_origin(&file.context, origin);
+	else
+		guess_origin(&file.context, path);
+	lexer_init(&file.lexer, fd);
+	good = read_entries(&file);
+	close(fd);
+	return good;
+}
+
+bool
+master_read_text(struct master *master, const char *name, struct span text, const uint8_t *origin,
+    struct error *error)
+{
+	struct file file = {.master = master, .error = error, .path = name};
+
+	if (origin != NULL)
+		context_set_origin(&file.context, origin);
+	lexer_init(&file.lexer, -1);
+	lines_feed(&file.lexer.lines, text.at, text.len);
+	lines_feed(&file.lexer.lines, NULL, 0);
+	return read_entries(&file);
+}

@@ -1,0 +1,176 @@
+#include "zone/store.h"
+
+#include <stdlib.h>
+
+static bool
+has_name(const void *node, const void *name)
+{
+	return name_equal(((const struct node *)node)->name, name);
+}
+
+struct node *
+store_find(const struct store *store, const uint8_t *name)
+{
+	return table_find(&store->names, name_hash(name), has_name, name);
+}
+
+/* `hint` is a node whose ancestors are likely to be this name's too. */
+static struct node *
+intern(struct store *store, const uint8_t *name, struct node *hint)
+{
+	size_t size = name_size(name);
+	uint32_t hash;
+	struct node *node;
+
+	if (hint != NULL && name_equal(hint->name, name))
+		return hint;
+	hash = table_hash(name, size);
+	if ((node = table_find(&store->names, hash, has_name, name)) != NULL)
+		return node;
+	node = arena_alloc(&store->arena, MAX(offsetof(struct node, name) + size, sizeof *node));
+	node->newest = NULL;
+	node->flags = 0;
+	memcpy(node->name, name, size);
+	table_add(&store->names, hash, node);
+	node->parent = name_is_root(name)
+	    ? NULL
+	    : intern(store, name_parent(name), hint ? hint->parent : NULL);
+	if (node->parent != NULL && span_is(name_label(name), "*"))
+		node->parent->flags |= NODE_HAS_WILDCARD;
+	return node;
+}
+
+static struct node *
+node_for(struct store *store, const uint8_t *owner)
+{
+	uint8_t name[NAME_SIZE];
+
+	memcpy(name, owner, name_size(owner));
+	name_lower(name);
+	return store->last = intern(store, name, store->last);
+}
+
+static uint16_t
+file_number(struct store *store, const char *file)
+{
+	size_t i = store->files.len;
+
+	while (i > 0 && store->files.at[i - 1] != file)
+		i--;
+	if (i > 0)
+		return (uint16_t)(i - 1);
+	*VEC_ADD(NULL, store->files) = file;
+	return (uint16_t)(store->files.len - 1);
+}
+
+static uint16_t
+flag_of(uint16_t type)
+{
+	switch (type) {
+	case TYPE_SOA:
+		return NODE_APEX;
+	case TYPE_NS:
+		return NODE_NS;
+	case TYPE_DNAME:
+		return NODE_DNAME;
+	case TYPE_CNAME:
+		return NODE_CNAME;
+	case TYPE_SRV:
+		return NODE_SRV;
+	case TYPE_NAPTR:
+		return NODE_NAPTR;
+	default:
+		return 0;
+	}
+}
+
+static void
+add_record(struct master *master, const struct rr *rr)
+{
+	struct store *store = (struct store *)master;
+	struct node *node = node_for(store, rr->owner);
+	uint16_t news = flag_of(rr->type) & (uint16_t)~node->flags;
+	struct stored *stored;
+	size_t size;
+
+	store->records++;
+	if (news == NODE_APEX && store->first_apex == NULL)
+		store->first_apex = node->name;
+	node->flags |= NODE_WRITTEN | news;
+	if (news & (NODE_SRV | NODE_NAPTR))
+		*VEC_ADD(NULL, store->sets) = (struct listed){node, rr->type};
+	if (rr->data == NULL)
+		return;
+	size = rr_stored_size(rr);
+	stored = arena_alloc(&store->arena, offsetof(struct stored, data) + size);
+	*stored = (struct stored){node->newest, rr->ttl, rr->place.line, rr->type, rr->len,
+	    file_number(store, rr->place.file), rr->flags};
+	rdata_lower(rr->type, memcpy(stored->data, rr->data, size), rr->len);
+	node->newest = stored;
+}
+
+static void
+add_fault(struct master *master, struct place place, const uint8_t *owner, const char *text)
+{
+	struct store *store = (struct store *)master;
+	struct node *node = owner ? node_for(store, owner) : NULL;
+
+	if (node != NULL)
+		node->flags |= NODE_DAMAGED;
+	file_number(store, place.file);
+	*VEC_ADD(NULL, store->faults) =
+	    (struct unreadable){place, node ? node->name : NULL, arena_strdup(&store->arena, text)};
+}
+
+void
+store_init(struct store *store, bool tolerant)
+{
+	*store = (struct store){.master = {add_record, tolerant ? add_fault : NULL, &store->arena}};
+}
+
+struct rr
+store_rr(const struct store *store, const struct node *node, const struct stored *stored)
+{
+	return (struct rr){.owner = node->name,
+	    .data = stored->data,
+	    .place = {store->files.at[stored->file], stored->line},
+	    .ttl = stored->ttl,
+	    .type = stored->type,
+	    .len = stored->len,
+	    .flags = stored->flags};
+}
+
+void
+store_finish(struct store *store)
+{
+	EACH (const struct listed, set, store->sets) {
+		for (const struct stored *s = set->node->newest; s && set->type == TYPE_NAPTR;
+		     s = s->older) {
+			struct rr rr = store_rr(store, set->node, s);
+			struct node *named = s->type == TYPE_NAPTR
+			    ? store_find(store, rr_naptr(&rr).replacement)
+			    : NULL;
+
+			if (named != NULL)
+				named->flags |= NODE_POINTED_AT;
+		}
+	}
+}
+
+const struct node *
+node_apex(const struct node *node)
+{
+	while (node != NULL && !(node->flags & NODE_APEX))
+		node = node->parent;
+	return node;
+}
+
+void
+store_clear(struct store *store)
+{
+	arena_clear(&store->arena);
+	table_clear(&store->names);
+	free(store->files.at);
+	free(store->sets.at);
+	free(store->faults.at);
+}

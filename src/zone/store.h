@@ -1,0 +1,71 @@
+/* The records of all loaded files, held compactly: one tree of interned names. */
+#ifndef SRVQ_ZONE_STORE_H
+#define SRVQ_ZONE_STORE_H
+
+#include "util/table.h"
+#include "zone/master.h"
+
+enum {
+	NODE_WRITTEN = 1, /* It owns a record, if only of a type that is not kept. */
+	NODE_DAMAGED = 2, /* One of its records could not be read. */
+	NODE_APEX = 4,
+	NODE_NS = 8,
+	NODE_DNAME = 16,
+	NODE_SRV = 32,
+	NODE_NAPTR = 64,
+	NODE_CNAME = 128,
+	NODE_POINTED_AT = 256, /* By a NAPTR record. */
+	NODE_HAS_WILDCARD = 512,
+};
+
+struct stored {
+	struct stored *older;
+	uint32_t ttl, line;
+	uint16_t type, len, file;
+	uint8_t flags;
+	uint8_t data[];
+};
+
+struct node {
+	struct node *parent;
+	struct stored *newest;
+	uint16_t flags;
+	uint8_t name[];
+};
+
+/* An SRV or NAPTR set. */
+struct listed {
+	const struct node *node;
+	uint16_t type;
+};
+
+struct unreadable {
+	struct place place;
+	const uint8_t *owner;
+	const char *text;
+};
+
+struct store {
+	struct master master; /* Read files through this. */
+	struct arena arena;
+	struct table names;
+	struct node *last;
+	VEC(const char *) files;
+	VEC(struct listed) sets; /* In the order of the files. */
+	VEC(struct unreadable) faults;
+	const uint8_t *first_apex; /* NULL if there is no SOA. */
+	size_t records;
+};
+
+/* If `tolerant`, unreadable entries are collected rather than end the reading. */
+void store_init(struct store *store, bool tolerant);
+/* Call it once all files are read. */
+void store_finish(struct store *store);
+void store_clear(struct store *store);
+
+struct node *store_find(const struct store *store, const uint8_t *name);
+struct rr store_rr(const struct store *store, const struct node *node, const struct stored *stored);
+/* The apex of the innermost loaded zone that holds the node, or NULL. */
+const struct node *node_apex(const struct node *node);
+
+#endif

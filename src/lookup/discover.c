@@ -1,0 +1,83 @@
+#include "lookup/discover.h"
+
+#include "lookup/evidence.h"
+#include "lookup/profile.h"
+
+/* A wildcard gives a name that nobody has the same records. */
+static bool
+is_wildcard(struct walk *walk, const struct fetch *fetch)
+{
+	const struct fetch *nonsense;
+
+	if (walk->report->offline)
+		return fetch->answers.at[0]->wildcard;
+	nonsense = fetch_need(walk->lookup, evidence_nonsense(walk->arena, fetch->question.name),
+	    TYPE_SRV, STAGE_PLAN);
+	return rrs_equal(nonsense->records, fetch->records);
+}
+
+static int
+by_name(const void *left, const void *right)
+{
+	const uint8_t *a = ((const struct set *)left)->fetch->question.name;
+	const uint8_t *b = ((const struct set *)right)->fetch->question.name;
+	int order = memcmp(a + 1, b + 1, MIN(a[0], b[0]));
+
+	return order != 0 ? order : name_compare(a, b);
+}
+
+static void
+ask_all(struct walk *walk)
+{
+	walk->optional = true;
+	for (size_t i = 0; i < known_service_count; i++) {
+		for (struct span rest = span_of(known_services[i].protocols); rest.len > 0;) {
+			struct span protocol = span_cut(&rest, " ");
+
+			walk_ask_service(walk,
+			    &(struct service){.labels = arena_printf(walk->arena, "_%s._%.*s",
+			                          known_services[i].name, SPAN_ARG(protocol))});
+		}
+	}
+	for (size_t i = 0; i < profile_count; i++)
+		for (const struct service *s = profiles[i].services; s->transport != NULL; s++)
+			if (s->labels != NULL &&
+			    (!(s->flags & SERVICE_SITE) || walk->options->site != NULL))
+				walk_ask_service(walk, s);
+	walk->optional = false;
+}
+
+void
+discover_walk(struct walk *walk)
+{
+	const struct fetch *apex = fetch_need(walk->lookup, walk->domain, TYPE_SRV, STAGE_PLAN);
+	struct report *report = walk->report;
+	size_t kept = 0;
+
+	ask_all(walk);
+	if (walk_waiting(walk))
+		return;
+	EACH (const struct set, set, report->sets) {
+		const struct fetch *fetch = set->fetch;
+		bool real = rrs_real_targets(fetch->records) > 0 && !is_wildcard(walk, fetch);
+
+		if (fetch->outcome == OUTCOME_FAILED && fetch->aliases.len == 0)
+			walk_has(walk, fetch);
+		else if (!real)
+			continue;
+		walk->found |= real;
+		report->sets.at[kept++] = *set;
+	}
+	report->sets.len = kept;
+	mem_sort(report->sets.at, kept, sizeof *report->sets.at, by_name);
+	if (walk->found)
+		return;
+	if (walk->misses[STATUS_FAILURE] != NULL ||
+	    (apex->outcome != OUTCOME_DATA && apex->outcome != OUTCOME_NODATA)) {
+		report->sets.len = 0;
+		walk_has(walk, apex);
+	} else {
+		report_fail(report, STATUS_NODATA, "%s has none of the services that srvq knows",
+		    name_host(walk->arena, walk->domain));
+	}
+}

@@ -1,0 +1,130 @@
+/* DNS-SD (RFC 6763), and the DAV protocols that borrow its TXT records (RFC 6764). */
+#include "lookup/protocols.h"
+
+/* Section 6: each string is one attribute, and the first with a key counts. */
+static struct span
+attribute(const struct rr *txt, const char *key)
+{
+	for (const uint8_t *p = txt->data; p < txt->data + txt->len;) {
+		struct span value = string_next(&p);
+
+		if (span_is(span_cut(&value, "="), key))
+			return value;
+	}
+	return span_of("");
+}
+
+static const struct fetch *
+ask_txt(struct walk *walk, const uint8_t *name)
+{
+	const struct fetch *txt;
+
+	walk->optional = true;
+	txt = walk_ask(walk, name, TYPE_TXT).fetch;
+	walk->optional = false;
+	return txt;
+}
+
+void
+dav_walk(struct walk *walk, const struct services *picked)
+{
+	struct report *report = walk->report;
+	struct span path = span_of("");
+	const struct fetch *txt;
+
+	profile_use_srv(walk, picked);
+	if (walk->ranks == 0)
+		return;
+	txt = ask_txt(walk, report->sets.at[report->sets.len - 1].fetch->question.name);
+	for (size_t i = 0; i < txt->records.len && path.len == 0; i++)
+		path = attribute(&txt->records.at[i], "path");
+	EACH (struct entry, entry, report->entries)
+		profile_add_url(walk, entry, path.len > 0 ? path : span_of(walk->profile->url));
+}
+
+static const uint8_t *
+lowered(struct walk *walk, const uint8_t *name)
+{
+	uint8_t *copy = name_copy(walk->arena, name);
+
+	name_lower(copy);
+	return copy;
+}
+
+/* `shown` is the name in the case that its PTR record has. */
+static void
+resolve(struct walk *walk, const uint8_t *shown, const struct rr *pointer)
+{
+	const uint8_t *name = lowered(walk, shown);
+	struct offer offer = walk_ask(walk, name, TYPE_SRV);
+	const struct fetch *txt = ask_txt(walk, name);
+	size_t count = offer.repeat ? 0 : walk_draw(walk, &offer, 1);
+
+	for (size_t i = walk->report->entries.len - count; i < walk->report->entries.len; i++) {
+		walk->report->entries.at[i].instance = name_label(shown);
+		walk->report->entries.at[i].txt = txt->records.len > 0 ? txt->records.at : NULL;
+	}
+	if (pointer != NULL && outcome_is_absence(offer.fetch->outcome))
+		profile_breach(walk, SEVERITY_WARNING, pointer->owner, pointer,
+		    arena_printf(walk->arena,
+		        "the instance %s is listed but has no SRV record, so browsers show it and cannot connect",
+		        name_host(walk->arena, shown)))
+		    ->fix = "add its SRV and TXT records, or remove this PTR record";
+}
+
+static int
+by_data(const void *a, const void *b)
+{
+	return rr_compare_data(a, b);
+}
+
+/* In a fixed order, as the server's means nothing. */
+static struct rrs
+pointers(struct walk *walk, const uint8_t *name)
+{
+	struct offer offer = walk_ask(walk, name, TYPE_PTR);
+	struct rrs set = offer.fetch->records;
+	struct rr *sorted = arena_copy(walk->arena, set.at, set.len * sizeof *set.at);
+
+	walk->found |= walk_has(walk, offer.fetch);
+	mem_sort(sorted, set.len, sizeof *sorted, by_data);
+	return (struct rrs){sorted, offer.repeat ? 0 : set.len};
+}
+
+static void
+browse(struct walk *walk, const uint8_t *type)
+{
+	struct rrs instances = pointers(walk, type);
+
+	EACH (const struct rr, rr, instances)
+		resolve(walk, rr->data, rr);
+}
+
+/* The query may be a domain, a service type or subtype, or one instance. */
+void
+dnssd_walk(struct walk *walk, const struct services *picked)
+{
+	const uint8_t *name = walk->domain;
+	struct service_name parts = service_name_of(name);
+	struct rrs types;
+
+	if (parts.service.len > 0 && name[1] != '_' && !span_is(parts.service, "sub")) {
+		resolve(walk, name, NULL);
+		return;
+	}
+	if (parts.service.len > 0) {
+		browse(walk, name);
+		return;
+	}
+	types = pointers(walk, walk_name(walk, "_services._dns-sd._udp", name));
+	EACH (const struct rr, rr, types) {
+		/* Section 9: only the first two labels count. */
+		const uint8_t *type =
+		    name_join(walk->arena, rr->data, name_skip(rr->data, 2), name);
+
+		for (size_t i = 0; type != NULL && i < picked->len; i++)
+			if (span_is(label_bare(name_label(name_parent(type))),
+			        picked->at[i]->transport))
+				browse(walk, lowered(walk, type));
+	}
+}

@@ -1,0 +1,66 @@
+/* Takes one query to a full report, by asking a source. */
+#ifndef SRVQ_LOOKUP_LOOKUP_H
+#define SRVQ_LOOKUP_LOOKUP_H
+
+#include "dns/report.h"
+#include "source/source.h"
+#include "util/table.h"
+
+struct lookup_options {
+	bool resolve;      /* Send address queries. */
+	bool need_address; /* Without one, an entry is of no use. */
+	enum family families, fallback_families;
+	uint16_t fallback_port;
+	bool stop_at_first; /* Do not wait for the entries behind the first usable one. */
+	bool seeded;
+	uint64_t seed;
+	int (*preference)(const struct address *address); /* Higher is better. */
+
+	const uint8_t *const *search;
+	size_t search_count;
+	unsigned ndots;
+
+	const char *transports; /* Parted by commas; NULL for all. */
+	const char *role, *site, *naptr_service;
+	bool all_orders;
+
+	bool check, authorities;
+	uint16_t authority_port;
+};
+
+/* What a question is awaited for. */
+enum stage {
+	STAGE_PLAN,
+	STAGE_ADDRESSES,
+	STAGE_EVIDENCE,
+	STAGE_COUNT,
+};
+
+struct lookup {
+	struct report report;
+	/* Called once, perhaps from inside lookup_start. It must not clear the lookup. */
+	void (*done)(struct lookup *lookup);
+	const struct lookup_options *options;
+	struct source *source;
+	uint64_t serial; /* Which draw of the seed is this query's. */
+
+	struct table fetch_index, host_index;
+	struct fetch *last_fetch;
+	struct host *last_host;
+	size_t questions;
+	size_t waiting[STAGE_COUNT];
+	size_t settled; /* Entries, from the first, that are known to be unusable. */
+	unsigned pass;
+	const char *halted; /* Why nothing more may be asked. */
+	bool planned, finished;
+};
+
+/* The lookup is zeroed but for the report's query and the four members after the report. */
+void lookup_start(struct lookup *lookup);
+/* Fails what is pending, for this reason, and finishes with what there is. */
+void lookup_expire(struct lookup *lookup, const char *why);
+/* Drops what is pending, without calling `done`. */
+void lookup_cancel(struct lookup *lookup);
+void lookup_clear(struct lookup *lookup);
+
+#endif

@@ -1,0 +1,175 @@
+#include "lookup/plan.h"
+
+#include "lookup/ddds.h"
+#include "lookup/discover.h"
+#include "lookup/hosts.h"
+#include "lookup/profile.h"
+
+/*
+ * The n-th name that the search list makes of `name`, in glibc's order: as typed comes first if it
+ * has ndots dots, and otherwise last. NULL past the end; the root where it would be too long.
+ */
+static const uint8_t *
+candidate(const struct walk *walk, const uint8_t *name, size_t n)
+{
+	const struct lookup_options *options = walk->options;
+	size_t count = walk->query->absolute ? 0 : options->search_count;
+	size_t typed = count == 0 || name_depth(name) > options->ndots ? 0 : count;
+
+	if (n > count)
+		return NULL;
+	if (n == typed)
+		return name;
+	name = name_join(walk->arena, name, NULL, options->search[n - (n > typed)]);
+	return name ? name : NAME_ROOT;
+}
+
+static void
+walk_plain(struct walk *walk)
+{
+	struct offer offer;
+
+	walk->by_naptr = walk->query->pointed_at;
+	offer = walk_ask(walk, walk->domain, TYPE_SRV);
+	walk_draw(walk, &offer, 1);
+}
+
+static void
+walk_once(struct walk *walk)
+{
+	switch (walk->query->kind) {
+	case QUERY_NAME:
+		walk_plain(walk);
+		break;
+	case QUERY_PROFILE:
+		profile_walk(walk);
+		break;
+	case QUERY_DISCOVER:
+		discover_walk(walk);
+		break;
+	default:
+		ddds_walk_query(walk);
+	}
+}
+
+/* A server's refusal moves the search on; silence would only be repeated. */
+static bool
+search_is_over(const struct walk *walk)
+{
+	const struct fetch *failed = walk->misses[STATUS_FAILURE];
+
+	return walk_waiting(walk) || walk_concluded(walk) || walk->found || walk->address_only ||
+	    walk->misses[STATUS_NOT_OFFERED] != NULL ||
+	    (failed != NULL && !walk->report->offline && answer_origin(failed->answer) == NULL);
+}
+
+static void
+search(struct walk *walk)
+{
+	const uint8_t *typed = walk->query->name;
+
+	if (typed == NULL) {
+		walk_once(walk);
+		return;
+	}
+	for (size_t n = 0; (walk->domain = candidate(walk, typed, n)) != NULL; n++) {
+		if (walk->domain == typed || !name_is_root(walk->domain))
+			walk_once(walk);
+		if (search_is_over(walk))
+			break;
+	}
+	if (walk->domain == NULL)
+		walk->domain = typed;
+	walk->report->name = walk->domain;
+}
+
+/* One of the host's address records; NULL if there is none, or none yet. */
+static const struct rr *
+find_address(struct walk *walk, const uint8_t *name, enum family families)
+{
+	static const uint16_t types[] = {TYPE_A, TYPE_AAAA};
+	const struct rr *found = NULL;
+
+	for (size_t i = 0; i < COUNT(types); i++) {
+		struct fetch *fetch;
+
+		if (!(families & 1U << i))
+			continue;
+		fetch = fetch_need(walk->lookup, name, types[i], STAGE_PLAN);
+		fetch->for_fallback = true;
+		if (fetch->outcome == OUTCOME_DATA)
+			found = fetch->records.at;
+		else if (walk->address_only)
+			walk_has(walk, fetch);
+	}
+	return found;
+}
+
+/* RFC 2782, "Usage rules": without SRV records, the addresses of the domain. */
+static void
+fall_back(struct walk *walk)
+{
+	const struct query *query = walk->query;
+	enum origin origin = walk->address_only ? ORIGIN_LITERAL : ORIGIN_FALLBACK;
+	const uint8_t *typed = walk->found ? walk->domain : query->name, *name;
+	uint16_t port = walk->address_only ? query->port : walk->options->fallback_port;
+	struct service plain = {.transport = NULL};
+	const struct rr *address = NULL;
+
+	if (query->kind == QUERY_NAME) {
+		struct service_name parts = service_name_of(typed);
+
+		plain.labels = parts.service.len > 0 ? name_host(walk->arena, typed) : NULL;
+		plain.transport = service_transport(walk->arena, parts);
+		typed = parts.domain;
+	}
+	if (walk->fallback.len == 0 && port != 0 && !query->listed && !walk->found)
+		walk->fallback.at[walk->fallback.len++] = &plain;
+	if (walk->fallback.len == 0 || name_is_root(typed))
+		return;
+	name = typed;
+	for (size_t n = 0; walk->options->resolve && address == NULL; n++) {
+		if ((name = candidate(walk, typed, n)) == NULL || walk_waiting(walk))
+			return;
+		if (!name_is_root(name))
+			address = find_address(walk, name, hosts_families(walk->lookup, origin));
+	}
+	for (size_t i = 0; i < walk->fallback.len; i++) {
+		const struct service *service = walk->fallback.at[i];
+		struct entry *entry = walk_add(walk, hosts_named(walk->lookup, name),
+		    port ? port : service->port, origin, service);
+
+		entry->ttl = address ? address->ttl : 0;
+		entry->domain = name;
+	}
+}
+
+void
+plan_make(struct lookup *lookup)
+{
+	struct report *report = &lookup->report;
+	struct walk walk = {.lookup = lookup,
+	    .report = report,
+	    .arena = &report->arena,
+	    .options = lookup->options,
+	    .query = &report->query};
+
+	lookup->pass++;
+	report->status = STATUS_OK;
+	report->reason = NULL;
+	report->sets.len = report->steps.len = report->entries.len = report->uris.len = 0;
+	report->notes.len = report->remarks.len = 0;
+	if (report->query.kind == QUERY_INVALID) {
+		report_fail(report, STATUS_INVALID, "%s", report->query.error);
+		return;
+	}
+	rng_init(&walk.rng, lookup->options->seed, lookup->serial);
+	search(&walk);
+	if (walk_waiting(&walk) || walk_concluded(&walk) ||
+	    (report->query.kind == QUERY_DISCOVER && walk.found))
+		return;
+	if (walk.misses[STATUS_NOT_OFFERED] == NULL && report->query.kind != QUERY_DISCOVER)
+		fall_back(&walk);
+	if (!walk_waiting(&walk) && !walk_concluded(&walk))
+		walk_explain_misses(&walk);
+}

@@ -1,0 +1,256 @@
+#include "lookup/walk.h"
+
+#include "dns/order.h"
+#include "lookup/hosts.h"
+#include "lookup/profile.h"
+
+bool
+walk_waiting(const struct walk *walk)
+{
+	return walk->lookup->waiting[STAGE_PLAN] > 0;
+}
+
+bool
+walk_concluded(const struct walk *walk)
+{
+	return walk->ranks > 0 || walk->report->uris.len > 0 || walk->report->status != STATUS_OK;
+}
+
+const uint8_t *
+walk_name(struct walk *walk, const char *labels, const uint8_t *domain)
+{
+	const uint8_t *name = name_under(walk->arena, labels, domain);
+
+	if (name == NULL && !walk->optional)
+		report_fail(walk->report, STATUS_INVALID, "%s.%s is too long to be a name", labels,
+		    name_host(walk->arena, domain));
+	return name;
+}
+
+struct offer
+walk_ask(struct walk *walk, const uint8_t *name, uint16_t type)
+{
+	static const struct fetch impossible = {
+	    .question.name = NAME_ROOT, .outcome = OUTCOME_NXDOMAIN, .end = NAME_ROOT};
+	struct fetch *fetch;
+	bool first;
+
+	if (name == NULL)
+		return (struct offer){.fetch = &impossible};
+	fetch = fetch_need(walk->lookup, name, type, STAGE_PLAN);
+	if ((first = fetch_mark(walk->lookup, fetch)))
+		*VEC_ADD(walk->arena, walk->report->sets) =
+		    (struct set){fetch, walk->by_naptr, walk->shadow, walk->optional};
+	return (struct offer){.fetch = fetch, .repeat = !first};
+}
+
+struct offer
+walk_ask_service(struct walk *walk, const struct service *service)
+{
+	struct span tail = span_of(service->labels), head = span_cut(&tail, "%");
+	const char *labels = service->flags & SERVICE_SITE
+	    ? arena_printf(walk->arena, "%.*s%s%s", SPAN_ARG(head), walk->options->site, tail.at)
+	    : service->labels;
+	struct offer offer = walk_ask(walk, walk_name(walk, labels, walk->domain), TYPE_SRV);
+
+	offer.service = service;
+	return offer;
+}
+
+static void
+miss(struct walk *walk, enum status status, const struct fetch *fetch)
+{
+	if (walk->misses[status] == NULL && !walk->shadow)
+		walk->misses[status] = fetch;
+}
+
+bool
+walk_has(struct walk *walk, const struct fetch *fetch)
+{
+	if (fetch->outcome == OUTCOME_NXDOMAIN)
+		miss(walk, STATUS_NXDOMAIN, fetch);
+	else if (fetch->outcome == OUTCOME_NODATA)
+		miss(walk, STATUS_NODATA, fetch);
+	else if (fetch->outcome == OUTCOME_FAILED || fetch->outcome == OUTCOME_UNKNOWN)
+		miss(walk, STATUS_FAILURE, fetch);
+	return fetch->outcome == OUTCOME_DATA;
+}
+
+/* What all entries of one set have in common. `name` is the SRV name, if there is one. */
+static struct entry
+pattern_for(struct walk *walk, const struct service *service, const uint8_t *name)
+{
+	struct service_name parts = service_name_of(name ? name : NAME_ROOT);
+	const struct profile *profile = walk->profile;
+	struct entry entry = {.kept = !walk->shadow, .shadow = walk->shadow, .chance = 1};
+
+	entry.transport = service && service->transport ? service->transport
+	                                                : service_transport(walk->arena, parts);
+	if (service != NULL && service->labels != NULL) {
+		struct span labels = span_of(service->labels);
+
+		parts.service = label_bare(span_cut(&labels, "."));
+	}
+	entry.test = service_test(parts.service, entry.transport);
+	if (name != NULL && !label_is_protocol(parts.protocol) && name_is_consul(name))
+		entry.test = TEST_TCP;
+	entry.domain = walk->query->kind == QUERY_NAME ? parts.domain : walk->domain;
+	if (profile != NULL) {
+		entry.domain_only = profile->flags & PROFILE_DOMAIN_CERTIFICATE;
+		entry.alpn = profile->alpn;
+	}
+	return entry;
+}
+
+static struct entry *
+append(struct walk *walk, const struct entry *pattern)
+{
+	struct entry *entry = VEC_ADD(walk->arena, walk->report->entries);
+
+	*entry = *pattern;
+	entry->tier = walk->tiers;
+	entry->rank = walk->shadow ? 0 : ++walk->ranks;
+	return entry;
+}
+
+struct entry *
+walk_add(struct walk *walk, struct host *host, uint16_t port, enum origin origin,
+    const struct service *service)
+{
+	struct entry pattern = pattern_for(walk, service, NULL);
+
+	pattern.host = host;
+	pattern.port = port;
+	pattern.origin = origin;
+	walk->tiers++;
+	return append(walk, &pattern);
+}
+
+struct candidate {
+	const struct rr *rr;
+	const struct entry *pattern;
+};
+
+size_t
+walk_draw(struct walk *walk, const struct offer *offers, size_t count)
+{
+	enum weighing weighing = walk->profile ? walk->profile->weighing : WEIGH_ALL;
+	struct entry patterns[MOST_SERVICES];
+	struct candidate *candidates;
+	struct lot *lots;
+	size_t total = 0, len = 0;
+
+	for (size_t i = 0; i < count; i++)
+		total += walk_has(walk, offers[i].fetch) ? offers[i].fetch->records.len : 0;
+	if (total == 0)
+		return 0;
+	candidates = arena_alloc(walk->arena, total * sizeof *candidates);
+	lots = arena_alloc(walk->arena, total * sizeof *lots);
+	for (size_t i = 0; i < count; i++) {
+		const struct fetch *fetch = offers[i].fetch;
+		uint32_t ttl = rrs_least_ttl(fetch->records); /* RFC 2181 section 5.2 */
+		size_t before = len;
+
+		patterns[i] = pattern_for(walk, offers[i].service, fetch->question.name);
+		patterns[i].ttl = ttl - MIN(ttl, fetch->age);
+		patterns[i].repeat = offers[i].repeat;
+		EACH (const struct rr, rr, fetch->records) {
+			struct srv srv = rr_srv(rr);
+
+			if (name_is_root(srv.target))
+				continue;
+			candidates[len] = (struct candidate){rr, &patterns[i]};
+			lots[len] = (struct lot){weighing == WEIGH_NOTHING ? 0 : srv.priority,
+			    weighing == WEIGH_ALL ? srv.weight : 0, len, 0};
+			len++;
+		}
+		if (len == before && fetch->outcome == OUTCOME_DATA)
+			miss(walk, STATUS_NOT_OFFERED, fetch);
+	}
+	order_draw(lots, len, &walk->rng);
+	(void)VEC_RESERVE(walk->arena, walk->report->entries, len);
+	for (size_t i = 0; i < len; i++) {
+		const struct candidate *pick = &candidates[lots[i].item];
+		struct srv srv = rr_srv(pick->rr);
+		struct entry *entry;
+
+		walk->tiers += i == 0 || lots[i].priority != lots[i - 1].priority;
+		entry = append(walk, pick->pattern);
+		entry->host = hosts_named(walk->lookup, srv.target);
+		entry->rr = pick->rr;
+		entry->port = srv.port;
+		entry->priority = srv.priority;
+		entry->weight = srv.weight;
+		entry->chance = lots[i].chance;
+	}
+	return len;
+}
+
+void
+walk_add_uri(struct walk *walk, struct span text, struct span service, bool of_entry)
+{
+	if (!walk->shadow)
+		*VEC_ADD(walk->arena, walk->report->uris) =
+		    (struct uri){text, service, true, of_entry};
+}
+
+void
+walk_note(struct walk *walk, const char *text)
+{
+	for (size_t i = 0; i < walk->report->notes.len; i++)
+		if (strcmp(walk->report->notes.at[i], text) == 0)
+			return;
+	*VEC_ADD(walk->arena, walk->report->notes) = text;
+}
+
+static const char *
+subject(struct walk *walk, const struct fetch *fetch)
+{
+	const char *asked = name_host(walk->arena, fetch->question.name);
+
+	if (name_equal(fetch->question.name, fetch->end))
+		return asked;
+	return arena_printf(
+	    walk->arena, "%s is an alias of %s, which", asked, name_host(walk->arena, fetch->end));
+}
+
+void
+walk_stop(struct walk *walk, const struct fetch *fetch)
+{
+	const struct ede *ede = fetch->answer ? &fetch->answer->ede : NULL;
+
+	report_fail(walk->report, STATUS_FAILURE, "no answer for %s %s: %s%s",
+	    name_host(walk->arena, fetch->question.name), rrtype_find(fetch->question.type)->name,
+	    fetch->why,
+	    ede && ede->present ? arena_printf(walk->arena, " (%s)", ede_name(ede->code)) : "");
+}
+
+void
+walk_explain_misses(struct walk *walk)
+{
+	struct report *report = walk->report;
+	const char *others =
+	    walk->profile && report->sets.len > 1 ? ", and the other names gave nothing" : "";
+	const struct fetch *fetch;
+
+	if ((fetch = walk->misses[STATUS_FAILURE]) != NULL)
+		walk_stop(walk, fetch);
+	else if ((fetch = walk->misses[STATUS_NOT_OFFERED]) != NULL)
+		report_fail(report, STATUS_NOT_OFFERED,
+		    "%s says that the service is not offered: its target is \".\"",
+		    subject(walk, fetch));
+	else if (walk->found)
+		report_fail(report, STATUS_UNREACHABLE,
+		    "%s has records, but none leads to a target or a URI",
+		    name_host(walk->arena, report->name));
+	else if ((fetch = walk->misses[STATUS_NODATA]) != NULL)
+		report_fail(report, STATUS_NODATA, "%s exists, but has no %s record%s%s",
+		    subject(walk, fetch), rrtype_find(fetch->question.type)->name,
+		    fetch->outcome == OUTCOME_DATA ? " for this service" : "", others);
+	else if ((fetch = walk->misses[STATUS_NXDOMAIN]) != NULL)
+		report_fail(
+		    report, STATUS_NXDOMAIN, "%s does not exist%s", subject(walk, fetch), others);
+	else
+		report_fail(report, STATUS_NODATA,
+		    "nothing in DNS leads to this service over the given transports");
+}

@@ -1,0 +1,187 @@
+#include "check/rules.h"
+
+const uint8_t *
+doubled_suffix(const uint8_t *name)
+{
+	const uint8_t *end = name + name_size(name) - 1;
+
+	for (const uint8_t *first = name; first < end; first = name_parent(first)) {
+		size_t half = (size_t)(end - first) / 2;
+		const uint8_t *second = first;
+
+		if ((end - first) % 2 != 0 || first[0] != first[half] ||
+		    memcmp(first, first + half, half) != 0)
+			continue;
+		while (second < first + half)
+			second = name_parent(second);
+		if (second == first + half)
+			return second;
+	}
+	return NULL;
+}
+
+/* The set's first record as it would be under another name. */
+static const char *
+moved(struct check *check, const struct fetch *fetch, const uint8_t *owner)
+{
+	struct rr rr = fetch->records.at[0];
+
+	rr.owner = owner;
+	if (fetch->records.len == 1)
+		return check_record(check, &rr);
+	return arena_printf(check->arena, "%s ; and the other %zu likewise",
+	    check_record(check, &rr), fetch->records.len - 1);
+}
+
+/* Reports where the records of a missing name stand instead. */
+static void
+say_near_miss(struct check *check, const struct fetch *missing, enum slip slip, const char *cause)
+{
+	const struct evidence *evidence = missing->evidence;
+
+	for (size_t i = 0; evidence != NULL && i < evidence->near_misses.len; i++) {
+		const struct fetch *found = evidence->near_misses.at[i].fetch;
+
+		if (evidence->near_misses.at[i].slip != slip || !near_miss_is_real(missing, found))
+			continue;
+		check_say(check, about_fetch(found),
+		    "%s has no records, but %s has: %s, so no client finds them",
+		    check_name(check, missing->question.name),
+		    check_name(check, found->question.name), cause)
+		    ->fix = moved(check, found, missing->question.name);
+		return;
+	}
+}
+
+void
+owner_origin_doubled(struct check *check, const struct set *set)
+{
+	const struct fetch *fetch = set->fetch;
+	const uint8_t *origin =
+	    fetch->records.len > 0 && !set->optional ? doubled_suffix(fetch->end) : NULL;
+	const uint8_t *zone = check->report->query.zone;
+
+	/* One label twice, as in corp.corp, may well be meant, unless it is the zone's name. */
+	if (origin != NULL &&
+	    (name_depth(origin) >= 2 || (zone != NULL && name_equal(origin, zone))))
+		check_say(check, about_fetch(fetch),
+		    "the owner %s has the origin twice because a final dot is missing, so no client asks for it",
+		    check_name(check, fetch->end))
+		    ->fix =
+		    moved(check, fetch, name_join(check->arena, fetch->end, origin, NAME_ROOT));
+	say_near_miss(check, fetch, SLIP_ORIGIN_DOUBLED,
+	    "a final dot is missing and the origin was added again");
+}
+
+/* Kubernetes names ports and services freely, tcp and udp included. */
+static bool
+is_kubernetes(const uint8_t *name)
+{
+	for (size_t i = 2; i <= 4; i++)
+		if (span_is(name_label(name_skip(name, i)), "svc"))
+			return true;
+	return false;
+}
+
+static bool
+has_underscore(struct span label)
+{
+	return label_bare(label).len < label.len;
+}
+
+/* What is wrong with the first labels, or NULL. Sets the labels that were meant, and the rest. */
+static const char *
+label_fault(
+    const uint8_t *name, struct span *service, struct span *protocol, const uint8_t **domain)
+{
+	struct span first = name_label(name), second = name_label(name_parent(name));
+	struct span third = name_label(*domain = name_skip(name, 2));
+
+	*service = first;
+	*protocol = second;
+	if (!label_is_protocol(second)) {
+		*service = second;
+		*protocol = first;
+		/* A DNS-SD instance may have any name. */
+		if (!label_is_protocol(first) ||
+		    (has_underscore(second) && label_is_protocol(third) && !has_underscore(first)))
+			return NULL;
+		if (has_underscore(first) && !has_underscore(second) &&
+		    service_find(second) == NULL)
+			service->len = 0;
+		return service->len > 0 ? "its service and protocol labels are reversed"
+		                        : "it has no service label";
+	}
+	if (span_equal(first, second) || span_equal(second, third) ||
+	    (span_equal(first, third) && span_equal(second, name_label(name_parent(*domain))))) {
+		*domain = name_skip(*domain, span_equal(second, third) ? 1 : 2);
+		service->len = span_equal(first, second) ? 0 : service->len;
+		return "its labels are repeated";
+	}
+	return has_underscore(first) && has_underscore(second) ? NULL
+	                                                       : "a label lacks its underscore";
+}
+
+void
+owner_labels(struct check *check, const struct set *set)
+{
+	const struct fetch *fetch = set->fetch;
+	const uint8_t *name = fetch->question.name, *domain, *meant;
+	struct span service, protocol;
+	const char *fault;
+
+	say_near_miss(check, fetch, SLIP_LABELS, "its first labels are not _service._protocol");
+	if (fetch->question.type != TYPE_SRV || fetch->records.len == 0 || set->by_naptr ||
+	    (fault = label_fault(name, &service, &protocol, &domain)) == NULL)
+		return;
+	if (span_is(name_label(name), "*") || name_is_consul(name) || is_kubernetes(name) ||
+	    fetch->answers.at[0]->wildcard)
+		return;
+	service = label_bare(service);
+	meant = !service_is_well_formed(service)
+	    ? NULL
+	    : name_under(check->arena,
+	          arena_printf(check->arena, "_%.*s._%.*s", SPAN_ARG(service),
+	              SPAN_ARG(label_bare(protocol))),
+	          domain);
+	check_say(
+	    check, about_fetch(fetch), "no client asks for %s: %s", check_name(check, name), fault)
+	    ->fix = meant ? moved(check, fetch, meant) : "name it _service._protocol.domain";
+}
+
+void
+service_name(struct check *check, const struct set *set)
+{
+	const uint8_t *name = set->fetch->question.name;
+	struct service_name parts = service_name_of(name);
+
+	if (!service_is_well_formed(parts.service) && label_is_protocol(parts.protocol) &&
+	    !name_is_consul(name) && !span_is(parts.service, "*"))
+		check_say(check, about_fetch(set->fetch),
+		    "the service label of %s is not one that RFC 6335 allows, so it is likely mistyped and some clients reject it",
+		    check_name(check, name))
+		    ->fix =
+		    "use letters, digits and single inner hyphens, with at least one letter";
+}
+
+void
+wildcard_answer(struct check *check, const struct set *set)
+{
+	const struct fetch *fetch = set->fetch,
+	                   *nonsense = fetch->evidence ? fetch->evidence->nonsense : NULL;
+	bool alias = fetch->aliases.len > 0,
+	     wildcard = fetch->answers.len > 0 && fetch->answers.at[0]->wildcard;
+
+	if (fetch->question.type != TYPE_SRV || (!alias && fetch->outcome != OUTCOME_NODATA))
+		return;
+	if (nonsense != NULL && alias)
+		wildcard = nonsense->aliases.len > 0 &&
+		    name_equal(nonsense->aliases.at[0]->data, fetch->aliases.at[0]->data) &&
+		    fetch->aliases.at[0]->type == TYPE_CNAME;
+	else if (nonsense != NULL)
+		wildcard = nonsense->outcome == OUTCOME_NODATA && nonsense->aliases.len == 0;
+	if (wildcard)
+		check_say(check, (struct subject){.name = fetch->question.name},
+		    "the %s for %s comes from a wildcard; the name itself has no records",
+		    alias ? "alias" : "empty answer", check_name(check, fetch->question.name));
+}

@@ -1,0 +1,239 @@
+#include "check/rules.h"
+#include "dns/order.h"
+
+#define CLASSIC_SIZE 512
+#define EDNS_SIZE 1232
+#define FIRST_FREE_PORT 1024
+#define TARGETS_KEPT 8    /* By PJSIP, for one. */
+#define SKEW_LIMIT 0.0201 /* Two points, and room for rounding. */
+#define SKEW_FACTOR 100
+
+static bool
+is_dot(const struct rr *rr)
+{
+	return name_is_root(rr_srv(rr).target);
+}
+
+void
+dot_with_targets(struct check *check, const struct set *set)
+{
+	EACH (const struct rr, rr, set->fetch->records) {
+		if (is_dot(rr) && rrs_real_targets(set->fetch->records) > 0) {
+			check_say(check, about_record(rr),
+			    "%s has the target \".\", which means \"not offered\", beside real targets; some clients give up, and others skip it",
+			    check_name(check, rr->owner))
+			    ->fix =
+			    arena_printf(check->arena, "remove %s", check_record(check, rr));
+		}
+	}
+}
+
+static const struct known_service *
+service_of(const struct set *set)
+{
+	return service_find(service_name_of(set->fetch->question.name).service);
+}
+
+static bool
+looks_swapped(const struct set *set, struct srv srv)
+{
+	const struct known_service *service = srv.port < FIRST_FREE_PORT ? service_of(set) : NULL;
+
+	return service != NULL && (srv.priority == service->port || srv.weight == service->port) &&
+	    !service_port_is_known(srv.port) && !name_is_root(srv.target);
+}
+
+void
+port_zero(struct check *check, const struct set *set)
+{
+	EACH (const struct rr, rr, set->fetch->records) {
+		struct srv srv = rr_srv(rr);
+		const struct known_service *service;
+
+		if (srv.port != 0 || is_dot(rr) || looks_swapped(set, srv))
+			continue;
+		srv.port = (service = service_of(set)) != NULL ? service->port : 0;
+		check_say(check, about_record(rr),
+		    "the record for %s has port 0, to which no client can connect",
+		    check_name(check, srv.target))
+		    ->fix = service ? arena_printf(check->arena, "with the usual port: %s",
+		                          check_srv(check, rr, srv))
+		                    : "give the port that the service listens on";
+	}
+}
+
+void
+fields_swapped(struct check *check, const struct set *set)
+{
+	EACH (const struct rr, rr, set->fetch->records) {
+		struct srv srv = rr_srv(rr), meant = srv;
+
+		if (!looks_swapped(set, srv))
+			continue;
+		meant.port = service_of(set)->port;
+		meant.priority = srv.priority == meant.port ? srv.weight : srv.priority;
+		meant.weight = srv.port;
+		check_say(check, about_record(rr),
+		    "the usual port %u stands as the %s, so clients connect to %s on port %u; the order is priority, weight, port",
+		    meant.port, srv.priority == meant.port ? "priority" : "weight",
+		    check_name(check, srv.target), srv.port)
+		    ->fix = check_srv(check, rr, meant);
+	}
+}
+
+/* Port and target are the data after priority and weight. */
+static int
+by_endpoint(const void *left, const void *right)
+{
+	const struct rr *a = left, *b = right;
+
+	return a->len != b->len ? COMPARE(a->len, b->len)
+	                        : memcmp(a->data + 4, b->data + 4, a->len - 4U);
+}
+
+void
+duplicate_target(struct check *check, const struct set *set)
+{
+	struct rrs records = set->fetch->records;
+	struct rr *sorted;
+
+	if (records.len < 2)
+		return;
+	sorted = arena_copy(check->arena, records.at, records.len * sizeof *sorted);
+	mem_sort(sorted, records.len, sizeof *sorted, by_endpoint);
+	for (const struct rr *rr = sorted + 1; rr < sorted + records.len; rr++)
+		if (by_endpoint(rr - 1, rr) == 0 && !is_dot(rr))
+			check_say(check, about_record(rr->index > rr[-1].index ? rr : rr - 1),
+			    "%s port %u is in the set twice, so clients try it again instead of failing over",
+			    check_name(check, rr_srv(rr).target), rr_srv(rr).port)
+			    ->fix =
+			    arena_printf(check->arena, "remove %s", check_record(check, rr));
+}
+
+void
+ttl_mismatch(struct check *check, const struct set *set)
+{
+	struct rrs records = set->fetch->records;
+	const struct rr *first = records.at, *odd = NULL;
+
+	if (set->optional || records.len < 2)
+		return;
+	EACH (const struct rr, rr, records)
+		first = rr->index < first->index ? rr : first;
+	EACH (const struct rr, rr, records)
+		odd = rr->ttl != first->ttl && (odd == NULL || rr->index < odd->index) ? rr : odd;
+	if (odd != NULL)
+		check_say(check, about_record(odd),
+		    "the records of %s have different TTLs, %u and %u; servers and caches each settle on one of their own",
+		    check_name(check, odd->owner), first->ttl, odd->ttl)
+		    ->fix = arena_printf(
+		    check->arena, "give them all the same TTL, such as %u", rrs_least_ttl(records));
+}
+
+/* The next priority's real targets, counted. The set is sorted, so they stand together. */
+static struct rrs
+next_priority(struct rrs *rest, struct tally *tally)
+{
+	struct rrs group = {rest->at, 0};
+
+	*tally = (struct tally){0};
+	for (; group.len < rest->len && get16(group.at[group.len].data) == get16(group.at->data);
+	     group.len++)
+		if (!is_dot(&group.at[group.len]))
+			tally_add(tally, rr_srv(&group.at[group.len]).weight);
+	*rest = (struct rrs){rest->at + group.len, rest->len - group.len};
+	return group;
+}
+
+void
+weight_zero_mixed(struct check *check, const struct set *set)
+{
+	struct tally tally;
+
+	for (struct rrs rest = set->fetch->records; rest.len > 0;) {
+		const struct rr *rr = next_priority(&rest, &tally).at;
+
+		if (tally.zeros == 0 || tally.zeros == tally.count)
+			continue;
+		while (is_dot(rr))
+			rr++;
+		check_say(check, about_record(rr),
+		    "%s has weight 0 beside other weights, yet comes first %.3g%% of the time by RFC 2782, and never in some clients",
+		    check_name(check, rr_srv(rr).target), 100 * tally_chance(&tally, 0))
+		    ->fix = "if it is only a backup, give it a higher priority number";
+	}
+}
+
+void
+weight_skew(struct check *check, const struct set *set)
+{
+	struct tally tally;
+
+	for (struct rrs rest = set->fetch->records; rest.len > 1;) {
+		struct rrs group = next_priority(&rest, &tally);
+
+		for (const struct rr *rr = group.at + group.len;
+		     rr-- > group.at && tally.sum > 0;) {
+			uint16_t weight = rr_srv(rr).weight;
+			double share = weight / (double)tally.sum,
+			       chance = tally_chance(&tally, weight);
+
+			if (is_dot(rr) || weight == 0 ||
+			    MAX(chance - share, share - chance) < SKEW_LIMIT)
+				continue;
+			check_say(check, about_record(rr),
+			    "%s has %.0f%% of the weight but comes first %.0f%% of the time, because RFC 2782's draw is uneven for small weights",
+			    check_name(check, rr_srv(rr).target), 100 * share, 100 * chance)
+			    ->fix = "multiply the weights of this priority by " QUOTE(SKEW_FACTOR);
+			break;
+		}
+	}
+}
+
+void
+answer_over_512(struct check *check, const struct set *set)
+{
+	const struct fetch *fetch = set->fetch;
+	uint16_t type = fetch->question.type;
+	size_t size = HEADER_SIZE + name_size(fetch->question.name) + 4;
+	struct finding *finding;
+
+	/* Each record takes a pointer to its owner, ten fixed bytes, and its data. */
+	for (size_t i = 0; i < fetch->aliases.len; i++)
+		size += 12U + fetch->aliases.at[i]->len;
+	EACH (const struct rr, rr, fetch->records)
+		size += 12U + rr->len;
+	if (size <= CLASSIC_SIZE || fetch->records.len == 0 ||
+	    (type != TYPE_SRV && type != TYPE_NAPTR))
+		return;
+	finding = check_say(check, about_fetch(fetch),
+	    "the answer for %s takes %zu bytes, so clients %smust ask again over TCP, and some cannot",
+	    check_name(check, fetch->end), size, size > EDNS_SIZE ? "" : "without EDNS ");
+	finding->fix = "use fewer records or shorter names";
+	if (type == TYPE_SRV && size <= EDNS_SIZE &&
+	    !span_among(service_name_of(fetch->question.name).service, "sip sips"))
+		finding->severity = SEVERITY_NOTE;
+}
+
+void
+many_targets(struct check *check, const struct set *set)
+{
+	size_t count = rrs_real_targets(set->fetch->records);
+
+	if (count > TARGETS_KEPT)
+		check_say(check, about_fetch(set->fetch),
+		    "%s has %zu targets, and some clients keep only " QUOTE(TARGETS_KEPT),
+		    check_name(check, set->fetch->end), count);
+}
+
+void
+cname_and_other_data(struct check *check, const struct set *set)
+{
+	const struct fetch *fetch = set->fetch;
+
+	if (fetch->answer != NULL && fetch->answer->beside_cname && !set->optional)
+		check_say(check, (struct subject){fetch->end, fetch->answer->cname_place},
+		    "%s has a CNAME as well as %s records; servers refuse to load such a zone, or hide the records behind the alias",
+		    check_name(check, fetch->end), rrtype_find(fetch->question.type)->name)
+		    ->fix = "remove either the CNAME or the other records";
+}

@@ -1,0 +1,224 @@
+#include "check/rules.h"
+
+static bool
+is_srv(const struct entry *entry)
+{
+	return entry->rr->type == TYPE_SRV;
+}
+
+static const char *
+retargeted(struct check *check, const struct entry *entry, const uint8_t *target)
+{
+	struct srv srv = rr_srv(entry->rr);
+
+	srv.target = target;
+	return check_srv(check, entry->rr, srv);
+}
+
+bool
+target_is_address(struct check *check, const struct entry *entry)
+{
+	const uint8_t *name = entry->host->name, *rest;
+	struct address address;
+	struct span text;
+
+	if (!is_srv(entry) || (entry->host->safe && !is_digit(name[1])))
+		return false;
+	text = name_label(name);
+	rest = name_parent(name);
+	if (!span_has(text, ':')) {
+		rest = name_skip(name, 4);
+		text = (struct span){entry->host->text, (size_t)(rest - name) - 1};
+	}
+	/* Names like 192.0.2.1.nip.io are meant as they are. */
+	if (!address_parse(&address, span_trim(text, "[]")) || !name_within(entry->rr->owner, rest))
+		return false;
+	check_say(check, about_record(entry->rr),
+	    "the target %s is the address %s spelt as a name; clients look that name up, and never use it as an address",
+	    entry->host->text, address_text(check->arena, &address))
+	    ->fix = arena_printf(check->arena,
+	    "give a host name an %s record for %s, and make that name the target",
+	    address.len == 4 ? "A" : "AAAA", address_text(check->arena, &address));
+	return true;
+}
+
+/* Whether the labels of `name` before `origin` look like a full name by themselves. */
+static bool
+is_full_name(const uint8_t *name, const uint8_t *origin)
+{
+	size_t labels = name_depth(name) - name_depth(origin);
+	struct span last = name_label(name_skip(name, labels - 1));
+
+	if (labels >= 2 && span_among(last, "com net org edu gov mil info biz io arpa local"))
+		return true;
+	/* pbx.eu.example.com is more likely a region, so a country's code needs one label more. */
+	return labels >= 3 &&
+	    span_among(last,
+	        "at au be br ca ch cn co cz de dk es eu fi fr in it jp me nl no nz pl ru se uk us za");
+}
+
+bool
+target_origin_doubled(struct check *check, const struct entry *entry)
+{
+	const uint8_t *name = entry->host->name,
+	              *origin = is_srv(entry) ? doubled_suffix(name) : NULL;
+	bool absent = host_is_absent(entry->host);
+	const uint8_t *meant;
+
+	if (origin != NULL &&
+	    (!name_within(entry->rr->owner, origin) || (name_depth(origin) < 2 && !absent)))
+		origin = NULL;
+	for (const uint8_t *up = name_parent(name);
+	     absent && is_srv(entry) && !origin && !name_is_root(up); up = name_parent(up))
+		if (name_within(entry->rr->owner, up) && is_full_name(name, up))
+			origin = up;
+	if (origin == NULL)
+		return false;
+	meant = name_join(check->arena, name, origin, NAME_ROOT);
+	check_say(check, about_record(entry->rr),
+	    "the target %s lacks its final dot, so the origin was added and clients look up %s instead",
+	    check_name(check, meant), entry->host->text)
+	    ->fix = retargeted(check, entry, meant);
+	return true;
+}
+
+bool
+target_unsafe(struct check *check, const struct entry *entry)
+{
+	if (entry->state == STATE_UNSAFE)
+		check_say(check, about_record(entry->rr),
+		    "the target %s is no host name: clients reject it, and a script might run it; srvq never uses it",
+		    entry->host->text)
+		    ->fix = "use only letters, digits and hyphens, with no hyphen in front";
+	return entry->state == STATE_UNSAFE;
+}
+
+static const char *
+consequence(const struct check *check)
+{
+	return check->report->status == STATUS_OK ? "clients skip it"
+	                                          : "clients cannot reach the service";
+}
+
+bool
+target_no_address(struct check *check, const struct entry *entry)
+{
+	const struct host *host = entry->host;
+	const struct fetch *asked = host->asked[0] ? host->asked[0] : host->asked[1];
+	const char *end;
+
+	if (entry->origin == ORIGIN_NAPTR || !host_is_absent(host))
+		return false;
+	end = check_name(check, asked->end);
+	check_say(check, about_record(entry->rr), "%s%s%s has no A or AAAA record, so %s",
+	    host->text,
+	    asked->aliases.len > 0 ? arena_printf(check->arena, " is an alias of %s,", end) : "",
+	    asked->aliases.len > 0 ? " which" : "", consequence(check))
+	    ->fix = arena_printf(check->arena, "add an address for %s, or remove this record", end);
+	return true;
+}
+
+bool
+target_is_alias(struct check *check, const struct entry *entry)
+{
+	for (size_t i = 0; i < COUNT(entry->host->asked) && is_srv(entry); i++) {
+		const struct fetch *asked = entry->host->asked[i];
+
+		if (asked == NULL || asked->aliases.len == 0)
+			continue;
+		check_say(check, about_record(entry->rr),
+		    "the target %s is an alias of %s; RFC 2782 forbids that, and strict clients skip it",
+		    entry->host->text, check_name(check, asked->end))
+		    ->fix =
+		    asked->outcome == OUTCOME_FAILED ? NULL : retargeted(check, entry, asked->end);
+		break;
+	}
+	return false;
+}
+
+bool
+target_not_hostname(struct check *check, const struct entry *entry)
+{
+	const struct host *host = entry->host;
+
+	if (!is_srv(entry))
+		return false;
+	if (name_is_root(name_parent(host->name))) {
+		check_say(check, about_record(entry->rr),
+		    "the target %s is a single label, which clients look up as a top-level domain",
+		    host->text)
+		    ->fix =
+		    "remove its final dot so that the origin is added, or write the name in full";
+		return true;
+	}
+	if (strchr(host->text, '_') != NULL)
+		check_say(check, about_record(entry->rr),
+		    "the target %s has an underscore; resolvers that check host names refuse it, and no public certificate can name it",
+		    host->text)
+		    ->fix = "rename the host, with a hyphen for the underscore";
+	return false;
+}
+
+bool
+additional_differs(struct check *check, const struct entry *entry)
+{
+	const struct host *host = entry->host;
+
+	for (size_t i = 0; i < host->additional.len; i++) {
+		const struct rr *extra = host->additional.at[i];
+		const struct fetch *direct = host->asked[extra->type == TYPE_AAAA];
+		struct address address = address_of(extra->data, extra->len);
+		size_t siblings = 0;
+		bool same = false;
+
+		if (direct == NULL || !outcome_is_known(direct->outcome))
+			continue;
+		EACH (const struct rr, rr, direct->records)
+			same |= rr_compare_data(rr, extra) == 0;
+		for (size_t j = 0; j < host->additional.len; j++)
+			siblings += host->additional.at[j]->type == extra->type;
+		if (same && siblings == direct->records.len)
+			continue;
+		check_say(check, about_record(entry->rr),
+		    "the additional section gives %s for %s, but a direct lookup gives %s; clients that trust it go elsewhere than those that ask",
+		    address_text(check->arena, &address), host->text,
+		    same                      ? "more"
+		        : direct->records.len ? "others"
+		                              : "none");
+		break;
+	}
+	return false;
+}
+
+static void
+say_verdicts(struct check *check, bool bad_certificate, const char *effect)
+{
+	EACH (const struct entry, entry, check->report->entries) {
+		for (size_t i = 0;
+		     check->report->probed && entry->verdicts && i < entry->host->addresses.len;
+		     i++) {
+			const struct verdict *verdict = &entry->verdicts[i];
+			struct subject subject = {.name = check->report->name};
+
+			if (verdict->health == HEALTH_DOWN &&
+			    verdict->bad_certificate == bad_certificate)
+				check_say(check, entry->rr ? about_record(entry->rr) : subject,
+				    "%s port %u at %s %s (%s)", entry->host->text, entry->port,
+				    address_text(
+				        check->arena, &entry->host->addresses.at[i].address),
+				    effect, verdict->detail);
+		}
+	}
+}
+
+void
+target_down(struct check *check)
+{
+	say_verdicts(check, false, "is down, so clients lose time there or fail");
+}
+
+void
+certificate(struct check *check)
+{
+	say_verdicts(check, true, "is refused by clients that verify TLS");
+}

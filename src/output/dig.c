@@ -1,0 +1,359 @@
+/* The default format. All but the records are comments, so that it loads as a zone. */
+#include "output/grid.h"
+#include "output/writers.h"
+
+#define BAR_WIDTH 10
+#define ADDRESSES_SHOWN 3
+
+static void
+heading(struct page *page, const char *title)
+{
+	buf_putc(&page->out, '\n');
+	put_text(&page->out, page->style, BOLD, title);
+	buf_putc(&page->out, '\n');
+}
+
+static void
+comment(struct page *page, const char *label, const char *text)
+{
+	buf_printf(&page->out, ";; %s", label);
+	put_text(&page->out, page->style, PLAIN, text);
+	buf_putc(&page->out, '\n');
+}
+
+static void
+put_claims(struct page *page, const struct answer *answer)
+{
+	if (answer->flags & FLAG_AD)
+		buf_puts(
+		    &page->out, ";;   the resolver says that it validated this with DNSSEC (AD)\n");
+	if (!answer->ede.present)
+		return;
+	buf_printf(&page->out, ";;   the server adds extended error %u (%s) ", answer->ede.code,
+	    ede_name(answer->ede.code));
+	string_format(&page->out, answer->ede.text);
+	buf_putc(&page->out, '\n');
+}
+
+static void
+put_question(struct page *page, const struct report *report, const struct fetch *fetch)
+{
+	const struct exchange *origin = answer_origin(fetch->answer);
+	bool known = outcome_is_known(fetch->outcome);
+	struct buf *out = &page->out;
+	struct arena arena = {0};
+
+	buf_puts(out, ";; ");
+	name_format(out, fetch->question.name);
+	buf_printf(out, " IN %s: ", rrtype_find(fetch->question.type)->name);
+	if (known || (origin != NULL && origin->rcode != RCODE_NOERROR))
+		put_text(out, page->style, fetch->outcome == OUTCOME_DATA ? GREEN : YELLOW,
+		    rcode_name(fetch->answer->rcode));
+	else
+		put_text(out, page->style, RED, "no answer");
+	buf_puts(out, fetch->outcome == OUTCOME_NODATA ? " (no data)" : "");
+	if (report->offline) {
+		buf_puts(out, origin ? " in the saved message" : " from the loaded files");
+	} else if (origin != NULL) {
+		buf_printf(out, " from %s (%s), ", endpoint_text(&arena, &origin->server),
+		    carrier_name(origin->carrier));
+		put_milliseconds(out, origin->time);
+	}
+	buf_putc(out, '\n');
+	if (fetch->answer != NULL)
+		put_claims(page, fetch->answer);
+	arena_clear(&arena);
+}
+
+static void
+add_record(void *context, const struct rr *rr)
+{
+	struct grid *grid = context;
+
+	grid_end_row(grid);
+	name_format(&grid->cell, rr->owner);
+	grid_take(grid, PLAIN);
+	grid_add(grid, DIM, "%u", rr->ttl);
+	grid_add(grid, DIM, "IN");
+	grid_add(grid, PLAIN, "%s", rrtype_find(rr->type)->name);
+	rr_format_data(&grid->cell, rr);
+	grid_take(grid, PLAIN);
+}
+
+static void
+add_host(struct grid *grid, const struct host *host)
+{
+	const struct fetch *asked = host->asked[0] ? host->asked[0] : host->asked[1];
+
+	for (size_t i = 0; asked != NULL && i < asked->aliases.len; i++)
+		add_record(grid, asked->aliases.at[i]);
+	EACH (const struct host_address, address, host->addresses)
+		add_record(grid, address->rr);
+}
+
+static void
+put_records(struct page *page, const struct report *report)
+{
+	struct grid answer = {.style = page->style, .flush_right = 2}, addresses = answer;
+
+	each_record(report, add_record, &answer);
+	for (const struct host *host = report->hosts; host != NULL; host = host->next)
+		if (host->addresses.len > 0)
+			add_host(&addresses, host);
+	for (size_t i = 0; i < GRID_COLUMNS; i++)
+		answer.widths[i] = addresses.widths[i] = MAX(answer.widths[i], addresses.widths[i]);
+	if (answer.cells.len > 0)
+		heading(page, ";; ANSWER SECTION:");
+	grid_write(&answer, &page->out, "");
+	if (addresses.cells.len > 0)
+		heading(page, ";; ADDRESSES:");
+	grid_write(&addresses, &page->out, "");
+}
+
+static void
+add_chance(struct grid *grid, double chance)
+{
+	size_t filled = (size_t)(chance * BAR_WIDTH + 0.5);
+
+	if (chance < 0.005 || (chance >= 0.995 && chance < 1))
+		buf_puts(&grid->cell, chance < 0.5 ? " <1% " : ">99% ");
+	else
+		buf_printf(&grid->cell, "%3.0f%% ", 100 * chance);
+	buf_repeat(&grid->cell, grid->style->unicode ? "\xe2\x96\x88" : "#", filled);
+	buf_repeat(&grid->cell, grid->style->unicode ? "\xe2\x96\x91" : ".", BAR_WIDTH - filled);
+	grid_take(grid, CYAN);
+}
+
+static void
+add_addresses(struct grid *grid, const struct entry *entry)
+{
+	static const char *const lacks[] = {
+	    NULL, "not known", "none: skipped", "unsafe name: skipped", "refused by clients"};
+	size_t count = entry->address_count;
+
+	if (entry->state != STATE_OK) {
+		grid_add(grid, entry->usable ? DIM : RED, "%s", lacks[entry->state]);
+		return;
+	}
+	for (size_t i = 0; i < MIN(count, ADDRESSES_SHOWN); i++) {
+		buf_puts(&grid->cell, i > 0 ? " " : "");
+		address_format(
+		    &grid->cell, &entry->host->addresses.at[entry->first_address + i].address);
+	}
+	if (count > ADDRESSES_SHOWN)
+		buf_printf(&grid->cell, " and %zu more", count - ADDRESSES_SHOWN);
+	grid_take(grid, PLAIN);
+}
+
+/* A row for each address. Those after the first start with `lead`. */
+static void
+add_verdicts(struct grid *grid, const struct entry *entry, const char *lead)
+{
+	static const char *const colors[] = {DIM, GREEN, RED};
+	size_t column = grid->column;
+
+	for (size_t i = 0; i < entry->address_count; i++) {
+		const struct verdict *verdict = entry_verdict(entry, i);
+
+		if (i > 0)
+			for (grid_end_row(grid); grid->column < column;)
+				grid_add(grid, DIM, "%s", grid->column == 0 ? lead : "");
+		address_format(
+		    &grid->cell, &entry->host->addresses.at[entry->first_address + i].address);
+		grid_take(grid, PLAIN);
+		buf_printf(&grid->cell, "%s: ", health_name(verdict->health));
+		escape_text(&grid->cell, span_of(verdict->detail), false);
+		if (verdict->health == HEALTH_UP) {
+			buf_puts(&grid->cell, ", ");
+			put_milliseconds(&grid->cell, verdict->time);
+		}
+		grid_take(grid, colors[verdict->health]);
+	}
+}
+
+static void
+add_reach(struct grid *grid, const struct entry *entry, const char *lead)
+{
+	if (entry->verdicts != NULL)
+		add_verdicts(grid, entry, lead);
+	else
+		add_addresses(grid, entry);
+}
+
+static void
+add_entry(struct grid *grid, const struct entry *entry, bool transports, bool instances)
+{
+	grid_end_row(grid);
+	grid_add(grid, PLAIN, "%zu", entry->rank);
+	if (entry->origin == ORIGIN_SRV || entry->origin == ORIGIN_URI) {
+		grid_add(grid, PLAIN, "%u", entry->priority);
+		grid_add(grid, PLAIN, "%u", entry->weight);
+		add_chance(grid, entry->chance);
+	} else {
+		grid_add(grid, DIM, "-");
+		grid_add(grid, DIM, "-");
+		grid_add(grid, DIM, "%s",
+		    entry->origin == ORIGIN_NAPTR ? "NAPTR flag A" : origin_name(entry->origin));
+	}
+	if (instances)
+		escape_text(&grid->cell, entry->instance, grid->style->unicode);
+	grid_take(grid, PLAIN);
+	grid_add(grid, PLAIN, "%s", transports && entry->transport ? entry->transport : "");
+	put_target(&grid->cell, entry);
+	grid_take(grid, entry->usable ? BOLD : DIM);
+	add_reach(grid, entry, "");
+}
+
+static void
+put_order(struct page *page, const struct report *report)
+{
+	struct grid grid = {.style = page->style, .flush_right = 7};
+	bool transports = report->query.kind != QUERY_NAME;
+	bool instances = report->entries.len > 0 && report->entries.at[0].instance.len > 0;
+	const char *titles[] = {"#", "priority", "weight", "first pick",
+	    instances ? "instance" : "", transports ? "transport" : "", "target", "addresses",
+	    report->probed ? "probe" : ""};
+
+	for (size_t i = 0; i < COUNT(titles); i++)
+		grid_add(&grid, DIM, "%s", titles[i]);
+	EACH (const struct entry, entry, report->entries)
+		if (entry->kept || (report->status != STATUS_OK && !entry->shadow))
+			add_entry(&grid, entry, transports, instances);
+	if (grid.cells.len > COUNT(titles))
+		heading(page, ";; CONTACT ORDER:");
+	else
+		grid.cells.len = 0;
+	grid_write(&grid, &page->out, ";  ");
+}
+
+static void
+put_uris(struct page *page, const struct report *report)
+{
+	struct grid grid = {.style = page->style};
+
+	EACH (const struct uri, uri, report->uris) {
+		if (!uri->kept)
+			continue;
+		grid_end_row(&grid);
+		escape_text(&grid.cell, uri->service, page->style->unicode);
+		grid_take(&grid, PLAIN);
+		escape_text(&grid.cell, uri->text, page->style->unicode);
+		grid_take(&grid, BOLD);
+	}
+	if (grid.cells.len > 0)
+		heading(page, ";; URIS:");
+	grid_write(&grid, &page->out, ";  ");
+}
+
+static void
+put_exchanges(struct page *page, const struct report *report)
+{
+	struct buf trace = {0};
+
+	trace_report(&trace, page->style, report);
+	if (trace.len > 0)
+		heading(page, ";; EXCHANGES:");
+	buf_add(&page->out, trace.data, trace.len);
+	buf_clear(&trace);
+}
+
+static void
+put_conclusions(struct page *page, const struct report *report, bool compact)
+{
+	struct arena arena = {0};
+	const char *hint = status_hint(&arena, report);
+
+	if (!compact &&
+	    (report->notes.len + report->findings.len > 0 || report->status != STATUS_OK ||
+	        report->checked))
+		buf_putc(&page->out, '\n');
+	for (size_t i = 0; i < report->notes.len; i++)
+		comment(page, "note: ", report->notes.at[i]);
+	EACH (const struct finding, finding, report->findings)
+		if (!compact || finding->severity > SEVERITY_NOTE || page->style->check)
+			put_finding(&page->out, page->style, finding, ";; ", ";;   ");
+	if (report->status != STATUS_OK && !compact) {
+		buf_puts(&page->out, ";; ");
+		put_status(&page->out, page->style, report);
+		buf_putc(&page->out, '\n');
+	}
+	if (hint != NULL)
+		comment(page, "", hint);
+	if (report->checked != NULL && !compact) {
+		buf_printf(&page->out, ";; checked %s: ", report->checked);
+		put_counts(&page->out, report);
+		buf_putc(&page->out, '\n');
+	}
+	arena_clear(&arena);
+}
+
+/* One service of a listing: its records in contact order, with the rest as comments. */
+static void
+put_listed(struct page *page, const struct report *report)
+{
+	enum {
+		DATA_WIDTH = 36
+	};
+	const struct fetch *fetch = report->sets.at[0].fetch;
+	struct grid grid = {.style = page->style,
+	    .flush_right = 2,
+	    .widths = {page->name_width, 5, 0, 0, DATA_WIDTH}};
+
+	for (size_t i = 0; i < fetch->aliases.len; i++)
+		add_record(&grid, fetch->aliases.at[i]);
+	EACH (const struct entry, entry, report->entries) {
+		if (!entry->kept && report->status == STATUS_OK)
+			continue;
+		add_record(&grid, entry->rr);
+		grid_add(&grid, DIM, ";");
+		grid_add(&grid, CYAN, "%3.0f%%", 100 * entry->chance);
+		add_reach(&grid, entry, ";");
+	}
+	EACH (const struct rr, rr, fetch->records) {
+		if (name_is_root(rr_srv(rr).target)) {
+			add_record(&grid, rr);
+			grid_add(&grid, DIM, ";");
+			grid_take(&grid, PLAIN);
+			grid_add(&grid, DIM, "not offered");
+		}
+	}
+	grid_write(&grid, &page->out, "");
+}
+
+void
+dig_report(struct page *page, const struct report *report)
+{
+	bool compact = report->query.listed && report->sets.len > 0 &&
+	    report->sets.at[0].fetch->records.len > 0;
+
+	if (report->status == STATUS_INVALID)
+		return;
+	if (compact) {
+		put_listed(page, report);
+	} else {
+		buf_puts(&page->out, page->follows ? "\n" : "");
+		if (report->query.kind != QUERY_NAME || report->sets.len == 0)
+			comment(page, "query: ", report->query.text);
+		EACH (const struct set, set, report->sets)
+			put_question(page, report, set->fetch);
+		put_records(page, report);
+		if (report->steps.len > 0) {
+			heading(page, ";; NAPTR WALK:");
+			dig_tree(page, report);
+		}
+		put_order(page, report);
+		put_uris(page, report);
+	}
+	if (page->style->verbose)
+		put_exchanges(page, report);
+	put_conclusions(page, report, compact);
+}
+
+void
+answer_report(struct page *page, const struct report *report)
+{
+	struct grid grid = {.style = page->style, .flush_right = 2};
+
+	each_record(report, add_record, &grid);
+	grid_write(&grid, &page->out, "");
+}

@@ -1,0 +1,319 @@
+/* One object for each query, on one line. man/srvq.schema.json describes it. */
+#include "output/json.h"
+
+#include "output/writers.h"
+
+static void
+put_name(struct buf *out, const uint8_t *name)
+{
+	size_t start = out->len;
+	struct buf odd = {0};
+
+	if (name == NULL) {
+		buf_puts(out, "null");
+		return;
+	}
+	buf_putc(out, '"');
+	name_format(out, name);
+	if (memchr(out->data + start, '\\', out->len - start) == NULL) {
+		buf_putc(out, '"');
+		return;
+	}
+	out->len = start;
+	name_format(&odd, name);
+	escape_json(out, (struct span){odd.data, odd.len});
+	buf_clear(&odd);
+}
+
+static inline void
+json_name(struct buf *out, const char *key, const uint8_t *name)
+{
+	json_key(out, key);
+	put_name(out, name);
+}
+
+static void
+json_address(struct buf *out, const char *key, const struct address *address)
+{
+	json_raw(out, key, "\"");
+	address_format(out, address);
+	buf_putc(out, '"');
+}
+
+static void
+json_time(struct buf *out, usec time)
+{
+	json_key(out, "ms");
+	put_fraction(out, (double)time / (double)MILLISECOND);
+}
+
+static void
+put_naptr(struct buf *out, const struct rr *rr)
+{
+	struct naptr naptr = rr_naptr(rr);
+
+	json_uint(out, "order", naptr.order);
+	json_uint(out, "preference", naptr.preference);
+	json_span(out, "flags", naptr.flags);
+	json_span(out, "service", naptr.service);
+	json_span(out, "regexp", naptr.regexp);
+	json_name(out, "replacement", naptr.replacement);
+}
+
+static void
+put_record(void *context, const struct rr *rr)
+{
+	struct buf *out = context;
+
+	if (rr->type != TYPE_SRV && rr->type != TYPE_NAPTR)
+		return;
+	json_raw(out, NULL, "{");
+	json_name(out, "name", rr->owner);
+	json_raw(out, "type", rr->type == TYPE_SRV ? "\"SRV\"" : "\"NAPTR\"");
+	json_uint(out, "ttl", rr->ttl);
+	if (rr->type == TYPE_SRV) {
+		struct srv srv = rr_srv(rr);
+
+		json_uint(out, "priority", srv.priority);
+		json_uint(out, "weight", srv.weight);
+		json_uint(out, "port", srv.port);
+		json_name(out, "target", srv.target);
+	} else {
+		put_naptr(out, rr);
+	}
+	buf_putc(out, '}');
+}
+
+static void
+put_probes(struct buf *out, const struct entry *entry)
+{
+	json_raw(out, "probes", "[");
+	for (size_t i = 0; entry->verdicts != NULL && i < entry->address_count; i++) {
+		const struct verdict *verdict = entry_verdict(entry, i);
+
+		json_raw(out, NULL, "{");
+		json_address(
+		    out, "address", &entry->host->addresses.at[entry->first_address + i].address);
+		json_text(out, "result", health_name(verdict->health));
+		json_text(out, "detail", verdict->detail);
+		if (verdict->health != HEALTH_NOT_TESTED)
+			json_time(out, verdict->time);
+		buf_putc(out, '}');
+	}
+	buf_putc(out, ']');
+}
+
+static void
+put_instance(struct buf *out, const struct entry *entry)
+{
+	json_span(out, "instance", entry->instance);
+	json_raw(out, "txt", "[");
+	for (const uint8_t *p = entry->txt ? entry->txt->data : NULL;
+	     p && p < entry->txt->data + entry->txt->len;) {
+		struct span attribute = string_next(&p);
+
+		if (attribute.len > 0)
+			json_span(out, NULL, attribute);
+	}
+	buf_putc(out, ']');
+}
+
+static void
+put_entry(struct buf *out, const struct entry *entry, bool probed)
+{
+	json_raw(out, NULL, "{");
+	json_uint(out, "rank", entry->rank);
+	json_text(out, "host", entry->host->text);
+	json_uint(out, "port", entry->port);
+	json_uint(out, "priority", entry->priority);
+	json_uint(out, "weight", entry->weight);
+	json_key(out, "chance");
+	put_fraction(out, entry->chance);
+	json_uint(out, "ttl", entry->ttl);
+	json_text(out, "transport", entry->transport);
+	json_text(out, "source", origin_name(entry->origin));
+	json_text(out, "state", state_name(entry->state));
+	json_raw(out, "addresses", "[");
+	for (size_t i = 0; i < entry->address_count; i++)
+		json_address(
+		    out, NULL, &entry->host->addresses.at[entry->first_address + i].address);
+	buf_putc(out, ']');
+	if (probed)
+		put_probes(out, entry);
+	if (entry->uri.len > 0)
+		json_span(out, "uri", entry->uri);
+	if (entry->instance.len > 0)
+		put_instance(out, entry);
+	buf_putc(out, '}');
+}
+
+static void
+put_finding_object(struct buf *out, const struct finding *finding)
+{
+	json_raw(out, NULL, "{");
+	json_text(out, "code", finding->code);
+	json_text(out, "severity", severity_name(finding->severity));
+	json_name(out, "name", finding->name);
+	json_text(out, "message", finding->message);
+	if (finding->fix != NULL)
+		json_text(out, "fix", finding->fix);
+	if (finding->place.file != NULL) {
+		json_text(out, "file", finding->place.file);
+		json_uint(out, "line", finding->place.line);
+	}
+	buf_putc(out, '}');
+}
+
+static void
+put_step(struct buf *out, const struct report *report, const struct step *step)
+{
+	json_raw(out, NULL, "{");
+	json_uint(out, "depth", step->depth);
+	json_name(out, "name", step->rule->owner);
+	put_naptr(out, step->rule);
+	if (step->protocol != NULL)
+		json_span(
+		    out, "protocol", (struct span){step->protocol, strcspn(step->protocol, " ")});
+	json_text(out, "result",
+	    step->shadow && step->result == STEP_TAKEN ? "checked"
+	                                               : step_result_name(step->result));
+	if (step->why != NULL)
+		json_text(out, "why", step->why);
+	if (step->name != NULL)
+		json_name(out, "output", step->name);
+	else if (step->uri.len > 0)
+		json_span(out, "output", step->uri);
+	json_raw(out, "dead_end", step->dead_end ? "true" : "false");
+	json_raw(out, "targets", "[");
+	for (size_t i = step->first_entry;
+	     i < MIN(step->first_entry + step->entry_count, report->entries.len); i++) {
+		json_raw(out, NULL, "{");
+		json_text(out, "host", report->entries.at[i].host->text);
+		json_uint(out, "port", report->entries.at[i].port);
+		buf_putc(out, '}');
+	}
+	buf_puts(out, "]}");
+}
+
+static void
+put_exchange(void *context, const uint8_t *name, uint16_t type, const struct exchange *x)
+{
+	struct page *page = context;
+	struct buf *out = &page->out;
+	struct arena arena = {0};
+
+	json_raw(out, NULL, "{");
+	json_name(out, "name", name);
+	json_text(out, "type", rrtype_find(type)->name);
+	json_text(
+	    out, "server", x->carrier == CARRIER_FILE ? NULL : endpoint_text(&arena, &x->server));
+	json_text(out, "transport", (const char *[]){"udp", "tcp", "tls", "file"}[x->carrier]);
+	json_raw(out, "edns", x->edns ? "true" : "false");
+	json_time(out, x->time);
+	json_uint(out, "sent", x->query.len);
+	json_uint(out, "received", x->reply.len);
+	json_raw(out, "flags", "\"");
+	flags_format(out, x->flags);
+	buf_putc(out, '"');
+	json_text(out, "outcome", exchange_outcome(x));
+	if (page->style->wire && x->query.at != NULL)
+		json_hex(out, "query", x->query.at, x->query.len);
+	if (page->style->wire && x->reply.at != NULL)
+		json_hex(out, "reply", x->reply.at, x->reply.len);
+	buf_putc(out, '}');
+	arena_clear(&arena);
+}
+
+/* What the resolver claims about the sets: all validated, and the first extended error. */
+static void
+put_claims(struct buf *out, const struct report *report)
+{
+	bool validated = report->sets.len > 0;
+	const struct ede *ede = NULL;
+
+	EACH (const struct set, set, report->sets) {
+		const struct answer *answer = set->fetch->answer;
+
+		validated &= answer != NULL;
+		for (size_t i = 0; i < set->fetch->answers.len; i++)
+			validated &= (set->fetch->answers.at[i]->flags & FLAG_AD) != 0;
+		if (ede == NULL && answer != NULL && answer->ede.present)
+			ede = &answer->ede;
+	}
+	if (validated)
+		json_raw(out, "ad", "true");
+	if (ede != NULL) {
+		json_raw(out, "ede", "{");
+		json_uint(out, "code", ede->code);
+		json_text(out, "name", ede_name(ede->code));
+		json_span(out, "text", ede->text);
+		buf_putc(out, '}');
+	}
+}
+
+/* The keys that are there only when they have something to say. */
+static void
+put_extras(struct page *page, const struct report *report)
+{
+	struct buf *out = &page->out;
+
+	if (report->reason != NULL)
+		json_text(out, "reason", report->reason);
+	if (report->checked != NULL)
+		json_text(out, "checked", report->checked);
+	put_claims(out, report);
+	if (report->notes.len > 0) {
+		json_raw(out, "notes", "[");
+		for (size_t i = 0; i < report->notes.len; i++)
+			json_text(out, NULL, report->notes.at[i]);
+		buf_putc(out, ']');
+	}
+	if (report->steps.len > 0) {
+		json_raw(out, "walk", "[");
+		EACH (const struct step, step, report->steps)
+			put_step(out, report, step);
+		buf_putc(out, ']');
+	}
+	if (page->style->verbose) {
+		json_raw(out, "exchanges", "[");
+		each_exchange(report, put_exchange, page);
+		buf_putc(out, ']');
+	}
+}
+
+void
+json_report(struct page *page, const struct report *report)
+{
+	struct buf *out = &page->out;
+
+	buf_putc(out, '{');
+	json_uint(out, "schema", JSON_SCHEMA);
+	json_text(out, "query", report->query.text);
+	json_name(out, "name", report->name);
+	json_text(out, "status", status_name(report->status));
+	json_raw(out, "permanent", status_is_permanent(report->status) ? "true" : "false");
+	json_raw(out, "records", "[");
+	each_record(report, put_record, out);
+	buf_putc(out, ']');
+	json_raw(out, "order", "[");
+	EACH (const struct entry, entry, report->entries)
+		if (entry->kept)
+			put_entry(out, entry, report->probed);
+	buf_putc(out, ']');
+	json_raw(out, "uris", "[");
+	EACH (const struct uri, uri, report->uris) {
+		if (uri->kept) {
+			json_raw(out, NULL, "{");
+			json_span(out, "uri", uri->text);
+			json_span(out, "service", uri->service);
+			buf_putc(out, '}');
+		}
+	}
+	buf_putc(out, ']');
+	json_raw(out, "findings", "[");
+	EACH (const struct finding, finding, report->findings)
+		put_finding_object(out, finding);
+	buf_putc(out, ']');
+	put_extras(page, report);
+	buf_puts(out, "}\n");
+}

@@ -1,0 +1,76 @@
+/* Writing JSON. A comma is put in wherever a value follows another. */
+#ifndef SRVQ_OUTPUT_JSON_H
+#define SRVQ_OUTPUT_JSON_H
+
+#include "dns/name.h"
+#include "output/escape.h"
+
+/* Raised only if a key changes its meaning. New keys may appear at any time. */
+#define JSON_SCHEMA 1
+
+static inline void
+json_separate(struct buf *out)
+{
+	char last = out->data[out->len - 1];
+
+	if (last != '{' && last != '[' && last != ':')
+		buf_putc(out, ',');
+}
+
+/* Starts a member of an object or, with `key` NULL, an element of an array. */
+static inline void
+json_key(struct buf *out, const char *key)
+{
+	json_separate(out);
+	if (key != NULL) {
+		size_t len = strlen(key);
+		char *p = buf_room(out, len + 3);
+
+		p[0] = '"';
+		memcpy(p + 1, key, len);
+		memcpy(p + 1 + len, "\":", 2);
+		out->len += len + 3;
+	}
+}
+
+/* A bracket, a brace, true, false or null. */
+static inline void
+json_raw(struct buf *out, const char *key, const char *text)
+{
+	json_key(out, key);
+	buf_puts(out, text);
+}
+
+static inline void
+json_uint(struct buf *out, const char *key, uint64_t value)
+{
+	json_key(out, key);
+	buf_uint(out, value);
+}
+
+static inline void
+json_span(struct buf *out, const char *key, struct span text)
+{
+	json_key(out, key);
+	escape_json(out, text);
+}
+
+/* NULL gives null. */
+static inline void
+json_text(struct buf *out, const char *key, const char *text)
+{
+	if (text == NULL)
+		json_raw(out, key, "null");
+	else
+		json_span(out, key, span_of(text));
+}
+
+static inline void
+json_hex(struct buf *out, const char *key, const void *data, size_t len)
+{
+	json_raw(out, key, "\"");
+	buf_hex(out, data, len);
+	buf_putc(out, '"');
+}
+
+#endif

@@ -1,0 +1,142 @@
+#include "output/writers.h"
+
+static const struct writer {
+	void (*header)(struct page *page);
+	void (*report)(struct page *page, const struct report *report);
+	bool self_contained; /* It has room for reasons, findings and exchanges itself. */
+} writers[] = {
+    [FORMAT_DIG] = {NULL, dig_report, true},
+    [FORMAT_SHORT] = {NULL, short_report, false},
+    [FORMAT_ANSWER] = {NULL, answer_report, false},
+    [FORMAT_TARGETS] = {NULL, template_report, false},
+    [FORMAT_ADDRESSES] = {NULL, template_report, false},
+    [FORMAT_TEMPLATE] = {NULL, template_report, false},
+    [FORMAT_JSON] = {NULL, json_report, true},
+    [FORMAT_CSV] = {csv_header, csv_report, false},
+    [FORMAT_NAGIOS] = {NULL, NULL, true},
+    [FORMAT_EXEC] = {NULL, NULL, false},
+};
+
+void
+output_complaint(struct buf *out, const struct style *style, const char *text)
+{
+	buf_puts(out, "srvq: ");
+	escape_text(out, span_of(text), style->unicode);
+	buf_putc(out, '\n');
+}
+
+void
+output_header(struct page *page)
+{
+	if (writers[page->style->format].header != NULL)
+		writers[page->style->format].header(page);
+}
+
+static void
+explain_skipped(struct buf *err, const struct style *style, const struct report *report)
+{
+	bool dropped_matter = report->status != STATUS_OK;
+
+	EACH (const struct entry, entry, report->entries) {
+		if (entry->usable || entry->shadow || (!entry->kept && !dropped_matter) ||
+		    (style->format == FORMAT_SHORT && !dropped_matter))
+			continue;
+		buf_puts(err, "srvq: skipped ");
+		put_target(err, entry);
+		buf_puts(err, ": ");
+		put_text(err, style, PLAIN, entry_obstacle(entry));
+		buf_putc(err, '\n');
+	}
+}
+
+/* Standard output has only data, so the rest goes to standard error. */
+static void
+explain_aside(struct page *page, const struct report *report)
+{
+	struct style style = *page->style;
+	struct arena arena = {0};
+	const char *hint = status_hint(&arena, report);
+	bool table = style.format == FORMAT_CSV;
+
+	style.color = false;
+	if (style.verbose)
+		trace_report(&page->err, &style, report);
+	if (!table && (style.format != FORMAT_EXEC || report->status != STATUS_OK))
+		explain_skipped(&page->err, &style, report);
+	EACH (const struct finding, finding, report->findings)
+		if (style.check ? !table : finding->explains_gap && style.format != FORMAT_EXEC)
+			put_finding(&page->err, &style, finding, "srvq: ", "srvq:   ");
+	if (report->status != STATUS_OK && report->status != STATUS_INVALID && !table) {
+		buf_puts(&page->err, "srvq: ");
+		put_status(&page->err, &style, report);
+		buf_putc(&page->err, '\n');
+		if (hint != NULL)
+			output_complaint(&page->err, &style, hint);
+	}
+	arena_clear(&arena);
+}
+
+void
+output_report(struct page *page, const struct report *report)
+{
+	const struct writer *writer = &writers[page->style->format];
+
+	if (report->status == STATUS_INVALID)
+		output_complaint(&page->err, page->style, report->reason);
+	if (writer->report != NULL)
+		writer->report(page, report);
+	if (!writer->self_contained)
+		explain_aside(page, report);
+}
+
+void
+output_lint(struct page *page, const struct report *report)
+{
+	enum format format = page->style->format;
+
+	if (format == FORMAT_JSON || format == FORMAT_CSV) {
+		writers[format].report(page, report);
+		return;
+	}
+	EACH (const struct finding, finding, report->findings)
+		put_finding(&page->out, page->style, finding, "", "    ");
+	buf_puts(&page->out, report->status == STATUS_CANCELLED ? "cancelled after " : "checked ");
+	put_text(&page->out, page->style, PLAIN, report->checked);
+	buf_puts(&page->out, ": ");
+	put_counts(&page->out, report);
+	buf_putc(&page->out, '\n');
+}
+
+void
+output_nagios(
+    struct page *page, const struct report *report, const struct totals *totals, int state)
+{
+	static const char *const states[] = {"OK", "WARNING", "CRITICAL", "UNKNOWN"};
+	const struct finding *worst = NULL;
+	struct buf *out = &page->out;
+	size_t start = out->len, problems = totals->errors + totals->warnings;
+
+	EACH (const struct finding, finding, report->findings)
+		if (finding->severity > (worst ? worst->severity : SEVERITY_NOTE))
+			worst = finding;
+	buf_printf(out, "SRV %s - ", states[state]);
+	if (report->reason != NULL &&
+	    (worst == NULL || worst->severity < SEVERITY_ERROR || totals->invalid > 0)) {
+		escape_text(out, span_of(report->reason), false);
+	} else if (worst != NULL) {
+		escape_text(out, span_of(worst->message), false);
+		buf_printf(out, " [%s]", worst->code);
+		if (problems > 1)
+			buf_printf(out, " and %zu more", problems - 1);
+	} else {
+		escape_text(out, span_of(report->query.text), false);
+		buf_printf(out, ": %zu usable target%s", totals->usable, PLURAL(totals->usable));
+	}
+	/* A bar would start the performance data. */
+	for (size_t i = start; i < out->len; i++)
+		if (out->data[i] == '|')
+			out->data[i] = '/';
+	buf_printf(out, " | targets=%zu;;;0 errors=%zu;;;0 warnings=%zu;;;0 time=%.3fs;;;0\n",
+	    totals->usable, totals->errors, totals->warnings,
+	    (double)totals->time / (double)SECOND);
+}

@@ -1,0 +1,51 @@
+/* Writers turn a report into text, and change nothing. To add one, add a row in output.c. */
+#ifndef SRVQ_OUTPUT_OUTPUT_H
+#define SRVQ_OUTPUT_OUTPUT_H
+
+#include "dns/report.h"
+
+enum format {
+	FORMAT_DIG,
+	FORMAT_SHORT,
+	FORMAT_ANSWER,
+	FORMAT_TARGETS,
+	FORMAT_ADDRESSES,
+	FORMAT_TEMPLATE,
+	FORMAT_JSON,
+	FORMAT_CSV,
+	FORMAT_NAGIOS,
+	FORMAT_EXEC,
+};
+
+struct style {
+	enum format format;
+	const char *template;
+	bool absolute, verbose, wire, check;
+	bool color, unicode;
+};
+
+/* Text on its way to standard output and standard error. */
+struct page {
+	struct buf out, err;
+	const struct style *style;
+	bool follows;      /* Another result stands above it. */
+	size_t name_width; /* Of the widest name in its listing. */
+};
+
+/* What the whole of a run found, for the formats that sum it up. */
+struct totals {
+	size_t queries, usable, invalid, failed, errors, warnings;
+	usec time;
+};
+
+void output_header(struct page *page);
+void output_report(struct page *page, const struct report *report);
+/* The findings of whole files. */
+void output_lint(struct page *page, const struct report *report);
+/* `state` is the plugin's exit status. */
+void output_nagios(
+    struct page *page, const struct report *report, const struct totals *totals, int state);
+/* "srvq: TEXT" */
+void output_complaint(struct buf *out, const struct style *style, const char *text);
+
+#endif

@@ -1,0 +1,141 @@
+/* Pieces of text that several writers use. */
+#include "output/writers.h"
+
+void
+put_text(struct buf *out, const struct style *style, const char *color, const char *text)
+{
+	bool colored = style->color && color != NULL && text[0] != '\0';
+
+	if (colored)
+		buf_printf(out, "\033[%sm", color);
+	escape_text(out, span_of(text), style->unicode);
+	if (colored)
+		buf_puts(out, "\033[0m");
+}
+
+void
+put_finding(struct buf *out, const struct style *style, const struct finding *finding,
+    const char *lead, const char *indent)
+{
+	static const char *const colors[] = {CYAN, YELLOW ";" BOLD, RED ";" BOLD};
+
+	buf_puts(out, lead);
+	if (finding->place.file != NULL) {
+		put_text(out, style, PLAIN, finding->place.file);
+		buf_printf(out, ":%u: ", finding->place.line);
+	}
+	put_text(out, style, colors[finding->severity], severity_name(finding->severity));
+	buf_puts(out, ": ");
+	put_text(out, style, PLAIN, finding->message);
+	buf_printf(out, " [%s]\n", finding->code);
+	if (finding->fix != NULL) {
+		buf_printf(out, "%sfix: ", indent);
+		put_text(out, style, GREEN, finding->fix);
+		buf_putc(out, '\n');
+	}
+}
+
+void
+put_counts(struct buf *out, const struct report *report)
+{
+	size_t errors = report_count(report, SEVERITY_ERROR),
+	       warnings = report_count(report, SEVERITY_WARNING);
+	size_t notes = report_count(report, SEVERITY_NOTE);
+
+	buf_printf(out, "%zu error%s, %zu warning%s, %zu note%s", errors, PLURAL(errors), warnings,
+	    PLURAL(warnings), notes, PLURAL(notes));
+}
+
+void
+put_status(struct buf *out, const struct style *style, const struct report *report)
+{
+	put_text(out, style, PLAIN, report->reason);
+	buf_puts(out, " (");
+	put_text(out, style, RED ";" BOLD, status_name(report->status));
+	buf_puts(out, status_is_permanent(report->status) ? ", permanent)" : ", temporary)");
+}
+
+const char *
+status_hint(struct arena *arena, const struct report *report)
+{
+	const char *domain;
+
+	if (report->query.kind != QUERY_NAME ||
+	    (report->status != STATUS_NODATA && report->status != STATUS_NXDOMAIN) ||
+	    name_is_root(report->name) || report->name[1] == '_' ||
+	    service_name_of(report->name).service.len > 0)
+		return NULL;
+	domain = name_host(arena, report->name);
+	return arena_printf(arena,
+	    "for a domain's services, try 'srvq --discover %s', or name one: 'srvq sip udp %s'",
+	    domain, domain);
+}
+
+void
+put_fraction(struct buf *out, double value)
+{
+	enum {
+		ONE = 1000000000
+	};
+	uint64_t scaled = (uint64_t)(value * ONE + 0.5);
+	size_t point;
+
+	buf_uint(out, scaled / ONE);
+	if (scaled % ONE == 0)
+		return;
+	/* The leading 1 keeps the zeros behind it, and then makes way for the point. */
+	point = out->len;
+	buf_uint(out, ONE + scaled % ONE);
+	out->data[point] = '.';
+	while (out->data[out->len - 1] == '0')
+		out->len--;
+}
+
+void
+put_milliseconds(struct buf *out, usec time)
+{
+	buf_printf(out, "%.*f ms", time < 10 * MILLISECOND, (double)time / (double)MILLISECOND);
+}
+
+void
+put_target(struct buf *out, const struct entry *entry)
+{
+	bool bracket = entry->host->name == NULL && strchr(entry->host->text, ':') != NULL;
+
+	buf_puts(out, bracket ? "[" : "");
+	buf_puts(out, entry->host->text);
+	buf_puts(out, bracket ? "]:" : ":");
+	buf_uint(out, entry->port);
+}
+
+void
+each_record(
+    const struct report *report, void (*visit)(void *context, const struct rr *rr), void *context)
+{
+	EACH (const struct set, set, report->sets) {
+		for (size_t i = 0; i < set->fetch->aliases.len; i++)
+			visit(context, set->fetch->aliases.at[i]);
+		EACH (const struct rr, rr, set->fetch->records)
+			visit(context, rr);
+	}
+}
+
+void
+each_exchange(const struct report *report,
+    void (*visit)(
+        void *context, const uint8_t *name, uint16_t type, const struct exchange *exchange),
+    void *context)
+{
+	for (const struct fetch *fetch = report->fetches; fetch != NULL; fetch = fetch->next) {
+		const uint8_t *name = fetch->question.name;
+
+		for (size_t i = 0; i < fetch->answers.len; i++) {
+			const struct answer *answer = fetch->answers.at[i];
+
+			EACH (const struct exchange, exchange, answer->exchanges)
+				visit(context, name, fetch->question.type, exchange);
+			if (answer->aliases.len > 0)
+				name = answer->aliases.at[answer->aliases.len - 1].data;
+		}
+	}
+}

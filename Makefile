@@ -1,0 +1,153 @@
+# GNU make. All output goes under $(BUILD). Nothing here installs packages: see scripts/packages.
+
+VERSION = 1.0.0
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+DATADIR ?= $(PREFIX)/share
+MANDIR ?= $(DATADIR)/man
+BUILD ?= build
+
+PKG_CONFIG ?= pkg-config
+# Debian's python3 is the one that sees Debian's pytest.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+
+CFLAGS ?= -O2 -g -fstack-protector-strong
+CPPFLAGS ?= -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2
+LDFLAGS ?= -Wl,-z,relro,-z,now
+
+LIBRARIES = ldns libpcre2-8 libidn2 libssl libcrypto
+WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
+SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+
+LIB_CFLAGS := $(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null)
+LIB_LIBS = $(shell $(PKG_CONFIG) --libs $(LIBRARIES))
+OWN_FLAGS = -std=c11 -D_DEFAULT_SOURCE -DVERSION='"$(VERSION)"' -Isrc $(LIB_CFLAGS) $(WARNINGS)
+
+SOURCES := $(sort $(wildcard src/*/*.c))
+OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard tests/unit/*.c)))
+FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(sort $(wildcard tests/fuzz/fuzz_*.c)))
+
+.PHONY: all static libraries flags check check-unit check-e2e check-sanitized fuzz fuzzers \
+	coverage bench lint manuals install uninstall dist clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/srvq
+
+static: $(BUILD)/srvq-static
+
+libraries:
+	@command -v $(PKG_CONFIG) >/dev/null || { echo "$(PKG_CONFIG) is missing" >&2; exit 1; }
+	@$(PKG_CONFIG) --exists $(LIBRARIES) || { for name in $(LIBRARIES); do \
+		$(PKG_CONFIG) --exists $$name || echo "the library $$name is missing;" \
+		    "on Debian, 'scripts/packages build' installs it" >&2; done; exit 1; }
+
+$(BUILD)/%.o: %.c Makefile | libraries
+	@mkdir -p $(@D)
+	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/srvq: $(BUILD)/src/main.o $(OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIB_LIBS) $(LDLIBS)
+
+# libidn2's pkg-config file may leave libunistring out.
+$(BUILD)/srvq-static: $(BUILD)/src/main.o $(OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -static -s -o $@ $^ \
+	    $(shell $(PKG_CONFIG) --static --libs $(LIBRARIES)) -lunistring $(LDLIBS)
+
+flags:
+	@echo $(OWN_FLAGS)
+
+# Tests
+
+$(BUILD)/tests/%.o: OWN_FLAGS += -Wno-conversion -Wno-format-extra-args
+
+$(BUILD)/unit: $(UNIT_OBJECTS) $(OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIB_LIBS) $(shell $(PKG_CONFIG) --libs check)
+
+# A fuzz target with a plain main, to replay its seeds under any compiler.
+$(BUILD)/replay_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/harness.o \
+    $(BUILD)/tests/fuzz/replay.o $(OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIB_LIBS)
+
+check: check-unit check-e2e
+	$(MAKE) check-sanitized
+
+check-unit: $(BUILD)/unit $(FUZZ_TARGETS:%=$(BUILD)/replay_%)
+	$(BUILD)/unit
+	@for name in $(FUZZ_TARGETS); do $(BUILD)/replay_$$name tests/fuzz/seeds/$$name/* || exit; done
+
+check-e2e: $(BUILD)/srvq
+	SRVQ=$(abspath $<) PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest -q -p no:cacheprovider \
+	    tests/e2e $(PYTEST_FLAGS)
+
+# This build also keeps to POSIX calls, so that both sets are tested.
+check-sanitized:
+	SRVQ_INSTRUMENTED=1 $(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' \
+	    CPPFLAGS=-DSRVQ_PORTABLE check-unit check-e2e
+
+coverage:
+	rm -f $(BUILD)/coverage/src/*.gcda $(BUILD)/coverage/src/*/*.gcda
+	SRVQ_INSTRUMENTED=1 $(MAKE) BUILD=$(BUILD)/coverage CC=gcc CFLAGS='-O0 -g --coverage' \
+	    CPPFLAGS= check-unit check-e2e
+	scripts/coverage $(BUILD)/coverage
+
+$(BUILD)/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/harness.o $(OBJECTS)
+	$(CC) $(CFLAGS) -fsanitize=fuzzer -o $@ $^ $(LIB_LIBS)
+
+fuzzers: $(FUZZ_TARGETS:%=$(BUILD)/fuzz_%)
+
+FUZZ_SECONDS ?= 300
+fuzz:
+	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' \
+	    CPPFLAGS= fuzzers
+	scripts/fuzz $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+
+bench:
+	scripts/bench
+
+lint:
+	scripts/lint
+
+manuals: $(BUILD)/srvq
+	$(BUILD)/srvq --list-checks --json | $(PYTHON) scripts/checks-manual >$(BUILD)/srvq-checks.7
+	mv $(BUILD)/srvq-checks.7 man/srvq-checks.7
+
+# Installing
+
+$(BUILD)/completion.%: $(BUILD)/srvq
+	$< --completion $* >$@
+
+# SOURCE:DESTINATION
+DATA = man/srvq.1:$(MANDIR)/man1/srvq.1 \
+	$(foreach page,$(notdir $(wildcard man/*.7)),man/$(page):$(MANDIR)/man7/$(page)) \
+	man/example.com.zone:$(DATADIR)/srvq/example.com.zone \
+	man/srvq.schema.json:$(DATADIR)/srvq/srvq.schema.json \
+	$(BUILD)/completion.bash:$(DATADIR)/bash-completion/completions/srvq \
+	$(BUILD)/completion.zsh:$(DATADIR)/zsh/site-functions/_srvq \
+	$(BUILD)/completion.fish:$(DATADIR)/fish/vendor_completions.d/srvq.fish
+
+install: $(BUILD)/srvq $(BUILD)/completion.bash $(BUILD)/completion.zsh $(BUILD)/completion.fish
+	install -d "$(DESTDIR)$(BINDIR)"
+	install -m 755 $(BUILD)/srvq "$(DESTDIR)$(BINDIR)/srvq"
+	for pair in $(DATA); do to="$(DESTDIR)$${pair#*:}"; \
+		install -d "$${to%/*}" && install -m 644 "$${pair%%:*}" "$$to" || exit; done
+
+uninstall:
+	rm -f "$(DESTDIR)$(BINDIR)/srvq"
+	for pair in $(DATA); do rm -f "$(DESTDIR)$${pair#*:}"; done
+	rmdir "$(DESTDIR)$(DATADIR)/srvq" 2>/dev/null || true
+
+dist:
+	rm -rf $(BUILD)/srvq-$(VERSION)
+	mkdir -p $(BUILD)/srvq-$(VERSION)
+	cp -R Makefile README COPYING .clang-format .clang-tidy src man tests scripts \
+	    $(BUILD)/srvq-$(VERSION)
+	tar -C $(BUILD) --exclude __pycache__ -czf $(BUILD)/srvq-$(VERSION).tar.gz srvq-$(VERSION)
+	rm -rf $(BUILD)/srvq-$(VERSION)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(wildcard $(BUILD)/src/*.d $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d)

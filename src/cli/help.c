@@ -1,0 +1,64 @@
+#include "cli/help.h"
+
+#include "cli/options.h"
+
+#define HELP_COLUMN 34
+
+static const char examples[] =
+    "srvq _sip._udp.example.com               records, addresses and contact order\n"
+    "srvq xmpp-client tcp example.com --targets          host:port, for scripts\n"
+    "srvq sip:alice@example.com               where a call would go, NAPTR and all\n"
+    "srvq --discover example.com              every known service of a domain\n"
+    "srvq --check _ldap._tcp.example.com      what is wrong, and how to fix it\n"
+    "srvq --check --zone example.com.zone     the same for a file, offline\n";
+
+static void
+put_spelling(struct buf *out, const struct option *option)
+{
+	if (option->letter != 0)
+		buf_printf(out, "-%c%s", option->letter, option->name ? "|" : "");
+	if (option->name != NULL)
+		buf_printf(out, "--%s", option->name);
+	if (option->value != NULL)
+		buf_printf(out, " %s", option->value);
+}
+
+/* Returns the option after those of the line. */
+static const struct option *
+put_line(struct buf *out, const struct option *first)
+{
+	const struct option *end = first + 1;
+	size_t start = out->len;
+
+	while (end < option_table + option_count && end->help != NULL && end->help[0] == '+')
+		end++;
+	for (const struct option *o = first; o < end; o++) {
+		buf_puts(out, o == first ? "  " : ", ");
+		put_spelling(out, o);
+	}
+	buf_repeat(out, " ", HELP_COLUMN + 1 - MIN(out->len - start, HELP_COLUMN - 1));
+	for (const struct option *o = first; o < end; o++)
+		buf_printf(out, "%s%s", o == first ? "" : "; ", o->help + (o != first));
+	buf_putc(out, '\n');
+	return end;
+}
+
+void
+help_write(struct buf *out)
+{
+	buf_puts(out, "Examples:\n");
+	for (struct span rest = span_of(examples); rest.len > 0;) {
+		struct span line = span_cut(&rest, "\n");
+
+		buf_printf(out, "  %.*s\n", SPAN_ARG(line));
+	}
+	buf_puts(out, "Usage: srvq [@server ...] [options] QUERY ...\n");
+	for (const struct option *o = option_table; o < option_table + option_count;) {
+		if (o->kind == OPTION_HEADING)
+			buf_printf(out, "%s:\n", o++->help);
+		else
+			o = o->help ? put_line(out, o) : o + 1;
+	}
+	buf_puts(out,
+	    "dig's +short, +noall +answer, +tcp and others work too. The manual is srvq(1).\n");
+}

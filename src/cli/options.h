@@ -1,0 +1,74 @@
+/* The command line. One table drives the parser, dig's + spellings, --help and the completions. */
+#ifndef SRVQ_CLI_OPTIONS_H
+#define SRVQ_CLI_OPTIONS_H
+
+#include "dns/address.h"
+#include "util/error.h"
+
+struct words {
+	const char **at;
+	size_t len, cap;
+};
+
+/* As typed: what is not given is zero. */
+struct options {
+	struct words queries, servers, zones, files, ignore;
+	const char *service, *profile, *type, *class;
+	bool naptr, discover;
+	const char *naptr_service, *naptr_input, *enum_suffix, *transports, *site, *role;
+	bool all_orders;
+
+	uint64_t port, tries, bufsize, concurrency;
+	usec timeout, deadline, spacing;
+	const char *resolv_conf, *tls_ca, *tls_name, *origin;
+	bool search, tcp, tls, no_edns, dnssec, no_recurse;
+
+	bool four, six, no_resolve, first, one_per_priority, connect, probe;
+	uint64_t fallback;
+	const char *fallback_family, *seed, *retry_on;
+	usec connect_timeout;
+	char **exec; /* Ends with NULL. */
+
+	bool short_form, no_all, answer, targets, addresses, json, csv, nagios, absolute, verbose,
+	    wire;
+	const char *template, *color;
+
+	bool check, strict, no_authority;
+	uint64_t min_targets, authority_port;
+
+	const char *encode, *decode, *explain, *completion;
+	bool list_checks, list_profiles, help, version, ignored;
+};
+
+enum option_kind {
+	OPTION_HEADING,
+	OPTION_FLAG,
+	OPTION_NEGATIVE, /* A flag whose + spelling says the opposite: +edns clears no_edns. */
+	OPTION_TEXT,
+	OPTION_LIST, /* May be repeated. */
+	OPTION_NUMBER,
+	OPTION_SECONDS,
+	OPTION_RATE,
+	OPTION_REST,
+};
+
+struct option {
+	enum option_kind kind;
+	size_t offset;
+	char letter;
+	const char *name;  /* Without the dashes; NULL if it has only other spellings. */
+	const char *value; /* What --help calls it. The completions know FILE, PROFILE and CODE. */
+	const char *help; /* NULL leaves it out of --help. With a '+' in front, it shares a line. */
+	const char *plus; /* dig's spellings, parted by spaces. */
+	const char *choices;
+	uint64_t least, most;
+};
+
+extern const struct option option_table[];
+extern const size_t option_count;
+
+/* The options point into `argv`. On failure, those that could be read are still set. */
+bool options_parse(
+    struct options *options, int argc, char **argv, struct arena *arena, struct error *error);
+
+#endif

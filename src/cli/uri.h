@@ -1,0 +1,23 @@
+/* Queries that are URIs, mail addresses or telephone numbers. */
+#ifndef SRVQ_CLI_URI_H
+#define SRVQ_CLI_URI_H
+
+#include "cli/query.h"
+
+/* The text with any password replaced by three stars. */
+char *uri_redact(struct arena *arena, struct span text, bool any_scheme);
+bool uri_is_number(struct span text);
+/* Whether the scheme, in any case, picks a profile or an application. */
+bool uri_scheme_is_known(struct span scheme);
+
+bool uri_parse(struct query *query, struct span text, const struct query_rules *options,
+    struct arena *arena, struct error *error);
+bool uri_parse_number(struct query *query, struct span text, const struct query_rules *options,
+    struct arena *arena, struct error *error);
+/* A domain, or with `ports` also an address, either of which may have a port. */
+bool uri_parse_host(
+    struct query *query, struct span text, bool ports, struct arena *arena, struct error *error);
+/* What follows the last @, or all of it. */
+struct span uri_after_user(struct span text);
+
+#endif

@@ -1,0 +1,43 @@
+/* srvq: SRV and NAPTR records, what a client does with them, and what is wrong with them. */
+#include "run/commands.h"
+#include "run/runner.h"
+#include "run/signals.h"
+
+/* A monitoring plugin says on standard output that it could not run. */
+static int
+refuse(struct session *session, struct sink *sink, const struct error *error)
+{
+	if (session->options.nagios) {
+		struct report report = {.reason = error->text};
+
+		output_nagios(&sink->page, &report, &(struct totals){.invalid = 1}, NAGIOS_UNKNOWN);
+	}
+	output_complaint(&sink->page.err, &session->style, error->text);
+	return session->options.nagios ? NAGIOS_UNKNOWN : STATUS_INVALID;
+}
+
+int
+main(int argc, char **argv)
+{
+	struct session session = {0};
+	struct sink sink = {.page.style = &session.style, .loop = &session.loop};
+	struct error error;
+	int status = STATUS_OK;
+
+	signals_init();
+	if (!session_configure(&session, argc, argv, &error))
+		status = refuse(&session, &sink, &error);
+	else if (command_is_given(&session.options))
+		status = command_run(&session, &sink.page, &error)
+		    ? STATUS_OK
+		    : refuse(&session, &sink, &error);
+	else if (!session_open(&session, &sink.page, &error) ||
+	    !runner_run(&session, &sink, &status, &error))
+		status = refuse(&session, &sink, &error);
+
+	if (!sink_close(&sink))
+		status = session.options.nagios ? NAGIOS_UNKNOWN : STATUS_INVALID;
+	session_clear(&session);
+	signals_finish();
+	return status;
+}

@@ -1,0 +1,216 @@
+#include "run/commands.h"
+
+#include "cli/help.h"
+#include "dns/ldns.h"
+#include "lookup/profile.h"
+#include "output/encode.h"
+#include "output/grid.h"
+#include "output/json.h"
+
+#define TEXT_WIDTH 78
+
+bool
+command_is_given(const struct options *o)
+{
+	return o->help || o->version || o->list_checks || o->list_profiles || o->explain ||
+	    o->encode || o->completion;
+}
+
+static void
+put_wrapped(struct buf *out, const char *text)
+{
+	size_t column = 0;
+
+	for (struct span rest = span_of(text); rest.len > 0;) {
+		struct span word = span_cut(&rest, " ");
+
+		if (column > 0) {
+			column = column + 1 + word.len > TEXT_WIDTH ? 0 : column + 1;
+			buf_putc(out, column > 0 ? ' ' : '\n');
+		}
+		buf_add(out, word.at, word.len);
+		column += word.len;
+	}
+	buf_puts(out, "\n\n");
+}
+
+static void
+put_example(struct buf *out, const char *title, const char *lines)
+{
+	buf_printf(out, "%s\n", title);
+	for (struct span rest = span_of(lines); rest.len > 0;) {
+		struct span line = span_cut(&rest, "\n");
+
+		buf_printf(out, "    %.*s\n", SPAN_ARG(line));
+	}
+	buf_putc(out, '\n');
+}
+
+static void
+put_rule_json(struct buf *out, const struct rule *rule)
+{
+	buf_putc(out, '{');
+	json_text(out, "code", rule->code);
+	json_text(out, "severity", severity_name(rule->severity));
+	json_text(out, "summary", rule->summary);
+	json_text(out, "reason", rule->reason);
+	json_text(out, "source", rule->source);
+	json_text(out, "faulty", rule->faulty);
+	json_text(out, "corrected", rule->corrected);
+	json_text(out, "command", rule_command(rule));
+	buf_puts(out, "}\n");
+}
+
+static bool
+explain(struct page *page, const char *code, struct error *error)
+{
+	const struct rule *rule = session_rule(span_trim(span_of(code), "[]"), error);
+	struct buf *out = &page->out;
+
+	if (rule == NULL)
+		return false;
+	if (page->style->format == FORMAT_JSON) {
+		put_rule_json(out, rule);
+		return true;
+	}
+	buf_printf(
+	    out, "%s (%s)\n%s.\n\n", rule->code, severity_name(rule->severity), rule->summary);
+	put_wrapped(out, rule->reason);
+	put_example(out, "Faulty, in the zone example.com:", rule->faulty);
+	put_example(out, "Corrected:", rule->corrected);
+	buf_printf(out, "Shown by: srvq %s\nSource: %s\n", rule_command(rule), rule->source);
+	return true;
+}
+
+static void
+list_checks(struct page *page)
+{
+	struct grid grid = {.style = page->style};
+
+	for (const struct rule *rule = rules; rule < rules + rule_count; rule++) {
+		if (page->style->format == FORMAT_JSON) {
+			put_rule_json(&page->out, rule);
+			continue;
+		}
+		grid_end_row(&grid);
+		grid_add(&grid, NULL, "%s", rule->code);
+		grid_add(&grid, NULL, "%s", severity_name(rule->severity));
+		grid_add(&grid, NULL, "%s", rule->summary);
+	}
+	grid_write(&grid, &page->out, "");
+}
+
+/* Adds the roles that the list lacks. */
+static void
+add_roles(struct buf *list, const struct profile *profile)
+{
+	for (const struct service *s = profile->services; s->role != NULL; s++)
+		if (!span_among(span_of(s->role), buf_text(list)))
+			buf_printf(list, "%s%s", list->len > 0 ? " " : "", s->role);
+}
+
+static void
+list_profiles(struct page *page)
+{
+	struct grid grid = {.style = page->style};
+
+	for (const struct profile *profile = profiles; profile < profiles + profile_count;
+	     profile++) {
+		struct buf roles = {0};
+
+		add_roles(&roles, profile);
+		if (page->style->format == FORMAT_JSON) {
+			buf_putc(&page->out, '{');
+			json_text(&page->out, "profile", profile->name);
+			json_text(&page->out, "title", profile->title);
+			json_text(&page->out, "roles", buf_text(&roles));
+			buf_puts(&page->out, "}\n");
+		} else {
+			grid_end_row(&grid);
+			grid_add(&grid, NULL, "%s", profile->name);
+			grid_add(&grid, NULL, "%s%s%s", profile->title,
+			    roles.len > 0 ? "; roles: " : "", buf_text(&roles));
+		}
+		buf_clear(&roles);
+	}
+	grid_write(&grid, &page->out, "");
+}
+
+static void
+complete(struct session *session, struct page *page)
+{
+	struct buf names = {0}, roles = {0}, codes = {0};
+	struct arena *arena = &session->arena;
+
+	for (size_t i = 0; i < profile_count; i++) {
+		buf_printf(&names, "%s%s", i > 0 ? " " : "", profiles[i].name);
+		add_roles(&roles, &profiles[i]);
+	}
+	for (size_t i = 0; i < rule_count; i++)
+		buf_printf(&codes, "%s%s", i > 0 ? " " : "", rules[i].code);
+	completion_write(&page->out, session->options.completion,
+	    &(struct vocabulary){buf_keep(&names, arena), buf_keep(&roles, arena),
+	        buf_keep(&codes, arena), TRANSPORTS});
+}
+
+struct encoder {
+	struct master master;
+	struct page *page;
+	size_t count;
+	const char *fault;
+};
+
+static void
+encode_record(struct master *master, const struct rr *rr)
+{
+	struct encoder *encoder = (struct encoder *)master;
+
+	encoder->count++;
+	if (rr->flags & RR_LOST_BACKSLASH)
+		encoder->fault =
+		    "the regexp would lose a backslash; zone syntax needs each one twice";
+	else if (rr->type == TYPE_SRV || rr->type == TYPE_NAPTR)
+		output_encoded(encoder->page, rr);
+	else
+		encoder->fault = "only SRV and NAPTR records can be encoded";
+}
+
+static bool
+encode(struct session *session, struct page *page, struct error *error)
+{
+	struct encoder encoder = {
+	    .master = {.record = encode_record, .arena = &session->arena}, .page = page};
+	struct span text = span_trim(span_of(session->options.encode), " \t");
+	bool good;
+
+	if (page->style->format != FORMAT_DIG && page->style->format != FORMAT_JSON)
+		return FAIL(error, "--encode prints text, or with --json all forms");
+	good = master_read_text(&encoder.master, "--encode", text,
+	    session->origin ? session->origin : NAME_ROOT, error);
+	if (good && (encoder.fault != NULL || encoder.count == 0))
+		good = FAIL(
+		    error, "--encode: %s", encoder.fault ? encoder.fault : "there is no record");
+	if (!good)
+		page->out.len = 0;
+	return good;
+}
+
+bool
+command_run(struct session *session, struct page *page, struct error *error)
+{
+	const struct options *o = &session->options;
+
+	if (o->help)
+		help_write(&page->out);
+	else if (o->version)
+		buf_printf(&page->out, "srvq " VERSION " (ldns %s)\n", ldns_version());
+	else if (o->list_checks)
+		list_checks(page);
+	else if (o->list_profiles)
+		list_profiles(page);
+	else if (o->completion != NULL)
+		complete(session, page);
+	else
+		return o->explain ? explain(page, o->explain, error) : encode(session, page, error);
+	return true;
+}

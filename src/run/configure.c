@@ -1,0 +1,301 @@
+/* From options to settings, with the checks that span several options. */
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "lookup/profile.h"
+#include "net/route.h"
+#include "output/template.h"
+#include "run/commands.h"
+#include "util/random.h"
+
+struct choice {
+	bool given;
+	const char *name;
+};
+
+/* Returns false if more than one is given. */
+static bool
+exclusive(const struct choice *choices, size_t count, struct error *error)
+{
+	const char *first = NULL;
+
+	for (size_t i = 0; i < count; i++) {
+		if (choices[i].given && first != NULL)
+			return FAIL(error, "%s and %s do not go together", first, choices[i].name);
+		first = choices[i].given ? choices[i].name : first;
+	}
+	return true;
+}
+
+#define EXCLUSIVE(error, ...) \
+	exclusive((struct choice[]){__VA_ARGS__}, \
+	    sizeof((struct choice[]){__VA_ARGS__}) / sizeof(struct choice), error)
+
+static size_t
+stdin_readers(const struct words *paths)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < paths->len; i++)
+		count += strcmp(paths->at[i], "-") == 0;
+	return count;
+}
+
+static bool
+check_conflicts(const struct options *o, struct error *error)
+{
+	if (stdin_readers(&o->zones) + stdin_readers(&o->files) > 1)
+		return FAIL(error, "standard input can be read only once");
+	if (o->retry_on != NULL && o->exec == NULL)
+		return FAIL(error, "--retry-on is for --exec, and must stand before it");
+	if (o->tls_name != NULL && !o->tls)
+		return FAIL(error, "--tls-name is for --tls");
+	return EXCLUSIVE(error, {o->four, "-4"}, {o->six, "-6"}) &&
+	    EXCLUSIVE(error, {o->connect, "--connect"}, {o->probe, "--probe"}) &&
+	    EXCLUSIVE(error, {o->check, "--check"}, {o->exec != NULL, "--exec"}) &&
+	    EXCLUSIVE(error, {o->no_edns, "--no-edns"}, {o->dnssec, "--dnssec"}) &&
+	    EXCLUSIVE(error, {o->service != NULL, "--service"}, {o->profile != NULL, "--profile"},
+	        {o->discover, "--discover"}) &&
+	    EXCLUSIVE(error, {o->naptr, "--naptr"}, {o->profile != NULL, "--profile"},
+	        {o->discover, "--discover"}) &&
+	    EXCLUSIVE(error, {o->decode != NULL, "--decode"}, {o->encode != NULL, "--encode"},
+	        {o->queries.len + o->files.len + o->zones.len > 0, "queries or zones"});
+}
+
+/* Without setlocale, which costs more than a lookup does. */
+static bool
+locale_is_utf8(void)
+{
+	static const char *const names[] = {"LC_ALL", "LC_CTYPE", "LANG"};
+
+	for (size_t i = 0; i < COUNT(names); i++) {
+		const char *value = getenv(names[i]), *dot = value ? strchr(value, '.') : NULL;
+
+		if (value != NULL && value[0] != '\0')
+			return span_starts(span_of(dot ? dot + 1 : value), "UTF-8") ||
+			    span_starts(span_of(dot ? dot + 1 : value), "UTF8");
+	}
+	return false;
+}
+
+static bool
+wants_color(const char *when)
+{
+	const char *no_color = getenv("NO_COLOR"), *term = getenv("TERM");
+
+	if (when != NULL && !span_is(span_of(when), "auto"))
+		return span_is(span_of(when), "always");
+	return (no_color == NULL || no_color[0] == '\0') &&
+	    (term == NULL || strcmp(term, "dumb") != 0) && isatty(STDOUT_FILENO);
+}
+
+static bool
+configure_style(struct style *style, const struct options *o, struct error *error)
+{
+	const struct choice formats[] = {
+	    [FORMAT_SHORT] = {o->short_form, "--short"},
+	    [FORMAT_ANSWER] = {o->no_all, "+noall +answer"},
+	    [FORMAT_TARGETS] = {o->targets, "--targets"},
+	    [FORMAT_ADDRESSES] = {o->addresses, "--addresses"},
+	    [FORMAT_TEMPLATE] = {o->template != NULL, "--format"},
+	    [FORMAT_JSON] = {o->json, "--json"},
+	    [FORMAT_CSV] = {o->csv, "--csv"},
+	    [FORMAT_NAGIOS] = {o->nagios, "--nagios"},
+	    [FORMAT_EXEC] = {o->exec != NULL, "--exec"},
+	};
+
+	if (o->no_all && !o->answer)
+		return FAIL(error, "+noall would print nothing; add +answer");
+	for (size_t i = 0; i < COUNT(formats); i++)
+		if (formats[i].given)
+			style->format = (enum format)i;
+	style->template = o->template;
+	style->absolute = o->absolute;
+	style->verbose = o->verbose || o->wire;
+	style->wire = o->wire;
+	style->check = o->check || o->nagios;
+	style->color = style->format == FORMAT_DIG && wants_color(o->color);
+	return exclusive(formats, COUNT(formats), error) &&
+	    (o->template == NULL || template_check(o->template, error));
+}
+
+static bool
+name_option(struct session *s, const char *option, const char *text, const uint8_t **name,
+    struct error *error)
+{
+	uint8_t parsed[NAME_SIZE];
+
+	if (text == NULL)
+		return true;
+	if (!name_from_user(parsed, span_of(text), error))
+		return FAIL(error, "%s '%s' is no name: %s", option, text, error->text);
+	*name = name_copy(&s->arena, parsed);
+	return true;
+}
+
+static bool
+configure_profile(struct session *s, struct error *error)
+{
+	const struct options *o = &s->options;
+	const struct profile *profile = o->profile ? profile_find(o->profile) : NULL;
+	const uint8_t *site = NULL;
+	bool has_role = false;
+
+	if (o->profile != NULL && profile == NULL) {
+		struct nearest nearest = {.typed = span_of(o->profile)};
+
+		for (size_t i = 0; i < profile_count; i++)
+			nearest_offer(&nearest, profiles[i].name);
+		return FAIL(error, "there is no profile '%s'; did you mean %s? See --list-profiles",
+		    o->profile, nearest.word);
+	}
+	for (size_t i = 0; profile != NULL && o->role != NULL && profile->services[i].role != NULL;
+	     i++)
+		has_role |= span_is(span_of(o->role), profile->services[i].role);
+	if (o->role != NULL && !has_role)
+		return FAIL(error,
+		    "--role needs a --profile that has the role '%s'; see --list-profiles",
+		    o->role);
+	for (struct span rest = span_of(o->transports ? o->transports : ""); rest.len > 0;)
+		if (!span_among(span_cut(&rest, ","), TRANSPORTS))
+			return FAIL(error,
+			    "--transport takes some of " TRANSPORTS ", parted by commas; not '%s'",
+			    o->transports);
+	if (!name_option(s, "--site", o->site, &site, error))
+		return false;
+	if (site != NULL && name_depth(site) != 1)
+		return FAIL(error, "--site takes one label, not '%s'", o->site);
+	s->query_rules.profile = profile ? profile->name : NULL;
+	s->lookup.site = site ? name_host(&s->arena, site) : NULL;
+	return true;
+}
+
+static bool
+configure_queries(struct session *s, struct error *error)
+{
+	struct options *o = &s->options;
+	struct query_rules *q = &s->query_rules;
+
+	s->words = arena_alloc(&s->arena, o->queries.len * sizeof *s->words);
+	for (size_t i = 0; i < o->queries.len; i++)
+		s->words[i] = span_of(o->queries.at[i]);
+	o->naptr |= o->type != NULL && span_is(span_of(o->type), "NAPTR");
+	s->word_count = query_drop_dig_words(s->words, o->queries.len, &o->naptr);
+	q->naptr = o->naptr || (o->naptr_service != NULL && o->profile == NULL && !o->discover);
+	q->discover = o->discover;
+	q->naptr_input = o->naptr_input;
+	if (o->service != NULL &&
+	    (q->service = query_service_labels(&s->arena, o->service)) == NULL)
+		return FAIL(error,
+		    "--service takes a service and a protocol, as in _sip._udp or sip/udp; not '%s'",
+		    o->service);
+	if (s->word_count + o->files.len + o->zones.len == 0 && o->decode == NULL &&
+	    !command_is_given(o))
+		return FAIL(error,
+		    "what shall I look up? Try 'srvq _sip._udp.example.com', or 'srvq --help'");
+	return name_option(s, "--origin", o->origin, &s->origin, error) &&
+	    name_option(s, "--enum-suffix", o->enum_suffix, &q->enum_suffix, error);
+}
+
+static bool
+needs_address(const struct options *o)
+{
+	unsigned needs = o->template ? template_needs(o->template, true) : 0;
+
+	for (char **arg = o->exec; arg != NULL && *arg != NULL; arg++)
+		needs |= template_needs(*arg, false);
+	return o->addresses || o->connect || o->probe || needs & TEMPLATE_ADDRESS;
+}
+
+static bool
+configure_lookup(struct session *s, struct error *error)
+{
+	const struct options *o = &s->options;
+	struct lookup_options *l = &s->lookup;
+	bool records_only = s->style.format == FORMAT_SHORT || s->style.format == FORMAT_ANSWER;
+
+	l->check = s->style.check;
+	l->need_address = needs_address(o);
+	l->resolve = !o->no_resolve && (!records_only || l->need_address || l->check);
+	l->families = o->four ? FAMILY_4 : o->six ? FAMILY_6 : FAMILY_BOTH;
+	l->fallback_families = !o->fallback_family ? FAMILY_BOTH
+	    : o->fallback_family[0] == '4'         ? FAMILY_4
+	                                           : FAMILY_6;
+	l->fallback_port = (uint16_t)o->fallback;
+	l->stop_at_first = o->first && !o->connect && !o->probe && !l->check && o->min_targets == 0;
+	l->preference = route_preference;
+	l->transports = o->transports;
+	l->role = o->role;
+	l->naptr_service = o->naptr_service;
+	l->all_orders = o->all_orders;
+	l->authorities = !o->no_authority;
+	l->authority_port = o->authority_port ? (uint16_t)o->authority_port : DNS_PORT;
+	if ((l->families & l->fallback_families) == 0)
+		return FAIL(error, "--fallback-family %s and -%c do not go together",
+		    o->fallback_family, o->four ? '4' : '6');
+	if (!(l->seeded = o->seed != NULL))
+		random_secret(&l->seed, sizeof l->seed);
+	else if (!span_uint(span_of(o->seed), UINT64_MAX, &l->seed))
+		return FAIL(error, "--seed takes a whole number from 0, not '%s'", o->seed);
+	return true;
+}
+
+const struct rule *
+session_rule(struct span code, struct error *error)
+{
+	const struct rule *rule = rule_find(code);
+	struct nearest nearest = {.typed = code};
+
+	for (size_t i = 0; i < rule_count && rule == NULL; i++)
+		nearest_offer(&nearest, rules[i].code);
+	if (rule == NULL)
+		error_set(error, "there is no finding '%.*s'; did you mean %s? See --list-checks",
+		    SPAN_ARG(code), nearest.word);
+	return rule;
+}
+
+static bool
+configure_checks(struct session *s, struct error *error)
+{
+	const struct options *o = &s->options;
+
+	s->check = (struct check_options){s->style.check, (size_t)o->min_targets, ""};
+	for (size_t i = 0; i < o->ignore.len; i++) {
+		for (struct span rest = span_of(o->ignore.at[i]); rest.len > 0;) {
+			const struct rule *rule =
+			    session_rule(span_trim(span_cut(&rest, ","), " "), error);
+
+			if (rule == NULL)
+				return false;
+			s->check.ignore =
+			    arena_printf(&s->arena, "%s%s ", s->check.ignore, rule->code);
+		}
+	}
+	return true;
+}
+
+static bool
+configure_retry(struct session *s, struct error *error)
+{
+	const char *list = s->options.retry_on;
+	uint64_t code;
+
+	for (size_t i = 1; i < COUNT(s->retry_on); i++)
+		s->retry_on[i] = list == NULL;
+	for (struct span rest = span_of(list ? list : ""); rest.len > 0; s->retry_on[code] = true)
+		if (!span_uint(span_cut(&rest, ","), COUNT(s->retry_on) - 1, &code) || code == 0)
+			return FAIL(error,
+			    "--retry-on takes exit codes from 1 to 255, parted by commas; not '%s'",
+			    list);
+	return true;
+}
+
+bool
+session_configure(struct session *s, int argc, char **argv, struct error *error)
+{
+	s->style.unicode = locale_is_utf8();
+	return options_parse(&s->options, argc, argv, &s->arena, error) &&
+	    configure_style(&s->style, &s->options, error) && configure_queries(s, error) &&
+	    check_conflicts(&s->options, error) && configure_profile(s, error) &&
+	    configure_lookup(s, error) && configure_checks(s, error) && configure_retry(s, error);
+}

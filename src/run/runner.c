@@ -1,0 +1,377 @@
+#include "run/runner.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "run/contact.h"
+#include "run/exec.h"
+#include "run/feed.h"
+#include "run/signals.h"
+
+#define DEFAULT_DEADLINE (15 * SECOND)
+
+/* These bound memory. Results wait as text, which is small, for a slow one in front of them. */
+#define MOST_LOOKUPS 2048
+#define MOST_HELD_BYTES ((size_t)16 << 20)
+#define ADMIT_AT_ONCE 32
+
+#define FLUSH_AFTER (50 * MILLISECOND)
+#define PROGRESS_AFTER SECOND
+#define PROGRESS_EVERY (250 * MILLISECOND)
+
+/* A place in the output. */
+struct slot {
+	struct list link;
+	struct work *work; /* NULL once the result is on the page. */
+	struct page page;
+};
+
+/* A query on its way. */
+struct work {
+	struct list link;
+	struct runner *runner;
+	struct slot *slot;
+	struct lookup lookup;
+	struct timer deadline;
+	struct contact contact;
+	bool contacted, checked;
+};
+
+struct runner {
+	struct session *session;
+	struct sink *sink;
+	struct feed feed;
+	enum feed_result input;
+	struct summary summary;
+	struct list slots, ready;
+	size_t lookups, held_bytes, name_width;
+	uint64_t serial;
+	struct timer flush;
+	usec began, next_progress;
+	bool stopped;
+};
+
+static struct work *
+work_new(struct runner *runner)
+{
+	struct work *work = mem_alloc(sizeof *work);
+
+	*work = (struct work){.runner = runner};
+	list_init(&work->link);
+	runner->lookups++;
+	return work;
+}
+
+static void
+work_free(struct work *work)
+{
+	list_remove(&work->link);
+	loop_disarm(&work->runner->session->loop, &work->deadline);
+	contact_cancel(&work->contact);
+	lookup_clear(&work->lookup);
+	work->runner->lookups--;
+	free(work);
+}
+
+static void
+looked_up(struct lookup *lookup)
+{
+	struct work *work = CONTAINER(lookup, struct work, lookup);
+
+	loop_disarm(&work->runner->session->loop, &work->deadline);
+	list_append(&work->runner->ready, &work->link);
+}
+
+static void
+contacted(struct contact *contact)
+{
+	struct work *work = CONTAINER(contact, struct work, contact);
+
+	list_append(&work->runner->ready, &work->link);
+}
+
+static void
+expire(struct timer *timer)
+{
+	struct work *work = CONTAINER(timer, struct work, deadline);
+
+	lookup_expire(&work->lookup, "the deadline passed (see --deadline)");
+}
+
+/* Gives the work, whose query is set, the place before `before`, and starts it. */
+static void
+start(struct work *work, struct list *before, uint64_t serial)
+{
+	struct runner *runner = work->runner;
+	struct session *session = runner->session;
+	struct lookup *lookup = &work->lookup;
+	usec deadline = session->options.deadline ? session->options.deadline : DEFAULT_DEADLINE;
+
+	work->slot = mem_alloc(sizeof *work->slot);
+	*work->slot = (struct slot){.work = work,
+	    .page = {.style = &session->style,
+	        .follows = runner->serial > 1,
+	        .name_width = runner->name_width}};
+	list_append(before, &work->slot->link);
+	if (session->options.connect)
+		contact_vet(&lookup->report.query, &lookup->report.arena);
+	lookup->done = looked_up;
+	lookup->options = &session->lookup;
+	lookup->source = session->source;
+	lookup->serial = serial;
+	work->deadline.fire = expire;
+	if (!session->source->offline)
+		loop_arm(&session->loop, &work->deadline, loop_now(&session->loop) + deadline);
+	lookup_start(lookup);
+}
+
+static bool
+has_room(const struct runner *runner)
+{
+	/* A command may run for hours, and the next lookup should be fresh. */
+	if (runner->session->options.exec != NULL)
+		return list_empty(&runner->slots);
+	return runner->lookups < MOST_LOOKUPS && runner->held_bytes < MOST_HELD_BYTES &&
+	    !source_busy(runner->session->source);
+}
+
+static bool
+admit(struct runner *runner)
+{
+	size_t count = 0;
+
+	for (; count < ADMIT_AT_ONCE && runner->input != FEED_END && has_room(runner); count++) {
+		struct work *work = work_new(runner);
+		struct report *report = &work->lookup.report;
+
+		if ((runner->input = feed_next(&runner->feed, &report->query, &report->arena)) !=
+		    FEED_QUERY) {
+			work_free(work);
+			break;
+		}
+		start(work, &runner->slots, runner->serial++);
+	}
+	return count > 0;
+}
+
+static size_t
+text_width(const uint8_t *name)
+{
+	return name_size(name) - 1;
+}
+
+/* Each name that discovery found becomes a query of its own, in its place. */
+static void
+expand_discovery(struct work *parent)
+{
+	const struct report *found = &parent->lookup.report;
+	struct runner *runner = parent->runner;
+	size_t count = 0;
+
+	runner->name_width = 0;
+	EACH (const struct set, set, found->sets)
+		if (set->fetch->outcome == OUTCOME_DATA)
+			runner->name_width =
+			    MAX(runner->name_width, text_width(set->fetch->question.name));
+	EACH (const struct set, set, found->sets) {
+		struct work *work;
+		struct report *report;
+
+		if (set->fetch->outcome != OUTCOME_DATA)
+			continue;
+		work = work_new(runner);
+		report = &work->lookup.report;
+		feed_listed(&report->query, name_copy(&report->arena, set->fetch->question.name),
+		    arena_strdup(&report->arena, found->query.text), &report->arena);
+		for (size_t i = 0; count == 0 && i < found->findings.len; i++)
+			if (found->findings.at[i].explains_gap)
+				report_adopt(report, &found->findings.at[i]);
+		start(work, &parent->slot->link, parent->lookup.serial + ((uint64_t)++count << 40));
+	}
+}
+
+static size_t
+footprint(const struct slot *slot)
+{
+	return sizeof *slot + slot->page.out.cap + slot->page.err.cap;
+}
+
+/* Turns the work into text. The first in line writes straight to the sink. */
+static void
+write_up(struct work *work, bool silent)
+{
+	struct runner *runner = work->runner;
+	struct slot *slot = work->slot;
+	struct report *report = &work->lookup.report;
+	struct page *page = runner->slots.next == &slot->link ? &runner->sink->page : &slot->page;
+
+	page->follows = slot->page.follows;
+	page->name_width = slot->page.name_width;
+	if (!silent)
+		summary_add(&runner->summary, report);
+	if (!silent && !runner->summary.lint)
+		output_report(page, report);
+	if (!silent && runner->session->options.exec != NULL && report->status == STATUS_OK) {
+		int status = exec_report(runner->session, runner->sink, report, &runner->stopped);
+
+		runner->summary.largest = MAX(runner->summary.largest, status);
+	}
+	slot->work = NULL;
+	buf_fit(&slot->page.out);
+	runner->held_bytes += footprint(slot);
+	work_free(work);
+}
+
+static void
+advance(struct work *work)
+{
+	struct runner *runner = work->runner;
+	struct session *session = runner->session;
+	const struct options *o = &session->options;
+	struct report *report = &work->lookup.report;
+	bool discovered = report->query.kind == QUERY_DISCOVER && report->status == STATUS_OK;
+
+	if ((o->connect || o->probe) && !work->contacted && !discovered &&
+	    report->query.kind != QUERY_NAPTR_LINT) {
+		work->contacted = true;
+		work->contact = (struct contact){
+		    .report = report, .prober = &session->prober, .done = contacted};
+		if (contact_start(&work->contact, o->probe))
+			return;
+	}
+	if (!discovered)
+		summary_annotate(&runner->summary, report);
+	check_report(report, &session->check);
+	contact_select(report, o->first, o->one_per_priority);
+	work->checked = true;
+	if (discovered)
+		expand_discovery(work);
+	/* A command has to wait for its turn. */
+	if (discovered || o->exec == NULL)
+		write_up(work, discovered);
+}
+
+static bool
+emit(struct runner *runner)
+{
+	bool any = false;
+
+	for (; !list_empty(&runner->slots); any = true) {
+		struct slot *slot = (struct slot *)runner->slots.next;
+
+		if (slot->work != NULL && slot->work->checked && !runner->stopped)
+			write_up(slot->work, false);
+		if (slot->work != NULL)
+			break;
+		list_shift(&runner->slots);
+		runner->held_bytes -= footprint(slot);
+		sink_take(runner->sink, &slot->page);
+		free(slot);
+	}
+	return any;
+}
+
+static void
+show_progress(struct runner *runner)
+{
+	const struct totals *totals = &runner->summary.totals;
+	usec now = clock_now();
+	char text[128];
+
+	if (now < runner->next_progress)
+		return;
+	runner->next_progress = now + PROGRESS_EVERY;
+	snprintf(text, sizeof text, "srvq: %zu done, %zu failed, %.0f a second", totals->queries,
+	    totals->failed,
+	    (double)totals->queries * (double)SECOND / (double)(now - runner->began));
+	sink_progress(runner->sink, text);
+}
+
+static void
+flush_late(struct timer *timer)
+{
+	sink_flush(CONTAINER(timer, struct runner, flush)->sink);
+}
+
+/* Does all that can be done without waiting. Returns whether there was anything. */
+static bool
+step(struct runner *runner)
+{
+	bool any = admit(runner);
+	struct work *work;
+
+	any |= source_drain(runner->session->source);
+	for (; (work = list_shift(&runner->ready)) != NULL; any = true)
+		advance(work);
+	return emit(runner) || any;
+}
+
+static void
+wait_for_news(struct runner *runner)
+{
+	struct loop *loop = &runner->session->loop;
+
+	if (runner->input == FEED_PAUSE && list_empty(&runner->slots))
+		sink_flush(runner->sink);
+	else if (runner->sink->page.out.len > 0 && runner->flush.slot == 0)
+		loop_arm(loop, &runner->flush, loop_now(loop) + FLUSH_AFTER);
+	if (runner->sink->error == 0)
+		loop_turn(loop, true);
+}
+
+/* Every query that was begun still gets its line. */
+static void
+cancel_rest(struct runner *runner)
+{
+	bool silent = signals_pending() == 0 || runner->sink->error != 0 ||
+	    runner->summary.merged || runner->session->options.exec != NULL;
+
+	while (!list_empty(&runner->slots)) {
+		struct work *work = ((struct slot *)runner->slots.next)->work;
+
+		if (work != NULL) {
+			lookup_cancel(&work->lookup);
+			write_up(work, silent);
+		}
+		runner->stopped = true;
+		emit(runner);
+	}
+}
+
+bool
+runner_run(struct session *session, struct sink *sink, int *status, struct error *error)
+{
+	struct runner runner = {
+	    .session = session, .sink = sink, .flush.fire = flush_late, .began = clock_now()};
+	bool progress = session->options.files.len > 0 && session->options.exec == NULL &&
+	    isatty(STDERR_FILENO);
+
+	if (!feed_open(&runner.feed, session, error))
+		return false;
+	runner.next_progress = runner.began + PROGRESS_AFTER;
+	list_init(&runner.slots);
+	list_init(&runner.ready);
+	summary_init(&runner.summary, session);
+	for (size_t i = 0;
+	     i < session->store.sets.len && session_is_whole_zone(session) && !runner.summary.lint;
+	     i++)
+		runner.name_width =
+		    MAX(runner.name_width, text_width(session->store.sets.at[i].node->name));
+	signals_catch(&session->loop);
+	output_header(&sink->page);
+	while ((runner.input != FEED_END || !list_empty(&runner.slots)) && !runner.stopped &&
+	    signals_pending() == 0 && sink->error == 0) {
+		bool busy = step(&runner);
+
+		if (progress && (runner.lookups > 0 || busy))
+			show_progress(&runner);
+		if (!busy && (runner.input != FEED_END || !list_empty(&runner.slots)))
+			wait_for_news(&runner);
+	}
+	cancel_rest(&runner);
+	loop_disarm(&session->loop, &runner.flush);
+	feed_close(&runner.feed);
+	*status = summary_finish(&runner.summary, &sink->page, signals_pending() != 0);
+	return true;
+}

@@ -1,0 +1,195 @@
+/* Making the source that the options call for. */
+#include "run/session.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#include "net/socket.h"
+#include "source/cache.h"
+#include "source/network.h"
+#include "source/replay.h"
+#include "source/resolvconf.h"
+#include "source/zones.h"
+#include "util/lines.h"
+
+#define SYSTEM_RESOLV_CONF "/etc/resolv.conf"
+#define DEFAULT_TIMEOUT 2
+#define DEFAULT_TRIES 3
+#define DEFAULT_BUFSIZE 1232
+#define DEFAULT_CONCURRENCY 64
+#define DEFAULT_CONNECT_TIMEOUT (3 * SECOND)
+
+bool
+session_is_whole_zone(const struct session *s)
+{
+	return s->options.zones.len > 0 && s->word_count + s->options.files.len == 0;
+}
+
+static bool
+read_resolv_conf(struct session *s, struct resolvconf *conf, struct page *page, struct error *error)
+{
+	const struct options *o = &s->options;
+	const char *path = o->resolv_conf ? o->resolv_conf : SYSTEM_RESOLV_CONF;
+	int fd = input_open(path);
+	bool good;
+
+	if (fd < 0 && o->resolv_conf != NULL)
+		return FAIL(error, "%s: %s", path, strerror(errno));
+	good = resolvconf_read(conf, fd, input_name(path), &s->arena, error);
+	if (fd >= 0)
+		close(fd);
+	/* The system's file is no news to anyone, unless it leaves us without a server. */
+	for (size_t i = 0;
+	     i < conf->warnings.len && (o->resolv_conf || o->verbose || conf->count == 0); i++)
+		output_complaint(&page->err, &s->style, conf->warnings.at[i]);
+	s->lookup.search = conf->search.at;
+	s->lookup.search_count = o->search ? conf->search.len : 0;
+	s->lookup.ndots = conf->ndots;
+	return good;
+}
+
+/* `host` is what the certificate must name, if the server was given by name. */
+static bool
+add_server(struct session *s, struct network_settings *net, struct endpoint at, const char *host,
+    struct error *error)
+{
+	const struct options *o = &s->options;
+	struct span name = span_of(o->tls_name ? o->tls_name
+	        : host                         ? host
+	                                       : address_text(&s->arena, &at.address));
+
+	if (net->policy.servers == LIMIT_SERVERS)
+		return FAIL(error,
+		    "there are more server addresses than the limit of " QUOTE(LIMIT_SERVERS));
+	if (at.port == 0)
+		at.port = o->port ? (uint16_t)o->port : o->tls ? DNS_TLS_PORT : DNS_PORT;
+	name = span_trim(name, ".");
+	net->servers[net->policy.servers++] = (struct peer){
+	    .at = at, .tls_name = o->tls ? arena_strndup(&s->arena, name.at, name.len) : NULL};
+	return true;
+}
+
+static bool
+add_typed_server(
+    struct session *s, struct network_settings *net, const char *text, struct error *error)
+{
+	struct endpoint found[LIMIT_SERVERS];
+	const char *host = NULL, *why;
+	uint8_t name[NAME_SIZE];
+	struct span typed;
+	uint16_t port;
+	size_t count = 1;
+
+	if (!host_port_split(span_of(text), &typed, &port))
+		return FAIL(
+		    error, "the server '%s' has a bad port; it must be from 1 to 65535", text);
+	if (!endpoint_parse(&found[0], typed)) {
+		/* The system would take 192.0.2 for an address, and ask DNS about 192.0.2.256. */
+		if (span_trim(typed, "0123456789.").len == 0 ||
+		    !name_from_user(name, typed, error) || !name_is_safe(name))
+			return FAIL(
+			    error, "the server '%s' is neither an address nor a host name", text);
+		host = name_text_is_absolute(typed) ? name_text(&s->arena, name)
+		                                    : name_host(&s->arena, name);
+		if ((count = endpoint_resolve(host, found, COUNT(found), &why)) == 0)
+			return FAIL(error, "cannot find the server '%s': %s", text, why);
+	}
+	for (size_t i = 0; i < count; i++) {
+		found[i].port = port;
+		if (!add_server(s, net, found[i], host, error))
+			return false;
+	}
+	return true;
+}
+
+static bool
+open_network(struct session *s, const struct resolvconf *conf, struct error *error)
+{
+	const struct options *o = &s->options;
+	bool many = o->files.len > 0 ||
+	    (s->word_count > 1 && !query_is_three_words(s->words, s->word_count, &s->query_rules));
+	struct network_settings net = {
+	    .policy.tries = o->tries ? (unsigned)o->tries
+	        : conf->attempts     ? conf->attempts
+	                             : DEFAULT_TRIES,
+	    .policy.timeout = o->timeout
+	        ? o->timeout
+	        : (conf->timeout ? conf->timeout : DEFAULT_TIMEOUT) * SECOND,
+	    .policy.stream = o->tcp || o->tls || (conf->use_tcp && o->servers.len == 0),
+	    .policy.edns = !o->no_edns,
+	    .form = {.recurse = !o->no_recurse,
+	        .dnssec = o->dnssec,
+	        .edns_size = o->bufsize ? (uint16_t)o->bufsize : DEFAULT_BUFSIZE},
+	    .concurrency = o->concurrency ? (size_t)o->concurrency
+	        : many                    ? DEFAULT_CONCURRENCY
+	                                  : 0,
+	    .spacing = o->spacing,
+	    .keep_messages = o->wire,
+	};
+
+	for (size_t i = 0; i < o->servers.len; i++)
+		if (!add_typed_server(s, &net, o->servers.at[i], error))
+			return false;
+	for (size_t i = 0; i < conf->count && o->servers.len == 0; i++)
+		add_server(s, &net, conf->servers[i], NULL, error);
+	if (net.policy.servers == 0)
+		return FAIL(error, "resolv.conf names no usable server");
+	s->source = network_new(&net, &s->loop, &s->tls);
+	/* One query remembers its own questions. */
+	if (many || o->discover)
+		s->source = cache_new(s->source, CACHE_BYTES, clock_now);
+	return true;
+}
+
+static bool
+open_zones(struct session *s, struct error *error)
+{
+	const struct words *paths = &s->options.zones;
+
+	store_init(&s->store, s->style.check);
+	for (size_t i = 0; i < paths->len; i++) {
+		size_t before = s->store.records + s->store.faults.len;
+
+		if (!master_read(&s->store.master, paths->at[i], s->origin, error))
+			return false;
+		/* As after a refused transfer. It must not pass for a zone without faults. */
+		if (session_is_whole_zone(s) && s->store.records + s->store.faults.len == before)
+			return FAIL(error, "%s: it holds no records", input_name(paths->at[i]));
+	}
+	store_finish(&s->store);
+	/* Where addresses are asked for, those of an additional section would only be work done
+	 * twice. */
+	s->source = zones_new(&s->store, !s->lookup.resolve);
+	return true;
+}
+
+bool
+session_open(struct session *s, struct page *page, struct error *error)
+{
+	const struct options *o = &s->options;
+	bool live = o->zones.len == 0 && o->decode == NULL;
+	struct resolvconf conf = {0};
+
+	s->tls.ca_file = o->tls_ca;
+	if (o->tls_ca != NULL && !tls_start(&s->tls, error))
+		return false;
+	if (o->connect || o->probe)
+		prober_init(&s->prober, &s->loop, &s->tls,
+		    o->connect_timeout ? o->connect_timeout : DEFAULT_CONNECT_TIMEOUT);
+	if ((live || o->search || o->resolv_conf != NULL) &&
+	    !read_resolv_conf(s, &conf, page, error))
+		return false;
+	if (o->decode != NULL)
+		return (s->source = replay_open(o->decode, &s->decoded, error)) != NULL;
+	return live ? open_network(s, &conf, error) : open_zones(s, error);
+}
+
+void
+session_clear(struct session *s)
+{
+	source_free(s->source);
+	store_clear(&s->store);
+	tls_clear(&s->tls);
+	loop_clear(&s->loop);
+	arena_clear(&s->arena);
+}

@@ -1,0 +1,45 @@
+/* Everything that one run is set up with: the options turned into each module's settings. */
+#ifndef SRVQ_RUN_SESSION_H
+#define SRVQ_RUN_SESSION_H
+
+#include "check/check.h"
+#include "cli/options.h"
+#include "cli/query.h"
+#include "lookup/lookup.h"
+#include "net/probe.h"
+#include "output/output.h"
+#include "zone/store.h"
+
+#define TRANSPORTS "udp tcp tls dtls sctp ws wss"
+
+struct session {
+	struct arena arena;
+	struct options options;
+	struct style style;
+	struct query_rules query_rules;
+	struct lookup_options lookup;
+	struct check_options check;
+	const uint8_t *origin;
+	struct span *words; /* The queries of the command line. */
+	size_t word_count;
+	bool retry_on[256];
+
+	struct loop loop;
+	struct tls tls;
+	struct prober prober;
+	struct store store;
+	struct source *source;
+	struct question decoded; /* With --decode. */
+};
+
+/* Reads and checks the command line. Touches no file. */
+bool session_configure(struct session *session, int argc, char **argv, struct error *error);
+/* Reads the files and makes the source. Warnings go to the page. */
+bool session_open(struct session *session, struct page *page, struct error *error);
+void session_clear(struct session *session);
+/* Whether the run is about all services of the zone files, as no query was given. */
+bool session_is_whole_zone(const struct session *session);
+/* The rule for a code, or an error that names the nearest one. */
+const struct rule *session_rule(struct span code, struct error *error);
+
+#endif

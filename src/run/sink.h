@@ -1,0 +1,27 @@
+/* Standard output and standard error: buffered, in order, and checked. */
+#ifndef SRVQ_RUN_SINK_H
+#define SRVQ_RUN_SINK_H
+
+#include "net/loop.h"
+#include "output/output.h"
+
+/* Zero it, and set `loop` and the page's style. */
+struct sink {
+	struct page page; /* What is still to be written. */
+	struct loop *loop;
+	int error; /* Why standard output failed, as an errno. */
+	bool progress_shown;
+};
+
+/* Moves a page's text behind what the sink has. */
+void sink_take(struct sink *sink, struct page *page);
+/* Writes if there is a lot, or anything for standard error. */
+void sink_ease(struct sink *sink);
+void sink_flush(struct sink *sink);
+/* Shows a line on the terminal until the next write. */
+void sink_progress(struct sink *sink, const char *text);
+/* Returns false, having said why, if output was lost. A closed pipe loses nothing that is wanted.
+ */
+bool sink_close(struct sink *sink);
+
+#endif

@@ -1,0 +1,32 @@
+/* What a run adds up to: its exit status, and the one report of lint and --nagios. */
+#ifndef SRVQ_RUN_SUMMARY_H
+#define SRVQ_RUN_SUMMARY_H
+
+#include "run/session.h"
+
+enum {
+	NAGIOS_OK,
+	NAGIOS_WARNING,
+	NAGIOS_CRITICAL,
+	NAGIOS_UNKNOWN,
+};
+
+struct summary {
+	struct session *session;
+	bool lint;
+	bool merged; /* Results are not printed one by one. */
+	struct report report;
+	struct totals totals;
+	size_t records;
+	int largest; /* Of the statuses. */
+	bool told_faults;
+};
+
+void summary_init(struct summary *summary, struct session *session);
+/* Adds what the zone reader knows to a report that is about to be checked. */
+void summary_annotate(struct summary *summary, struct report *report);
+void summary_add(struct summary *summary, const struct report *report);
+/* Writes what is left to say, and returns the exit status. */
+int summary_finish(struct summary *summary, struct page *page, bool cancelled);
+
+#endif

@@ -6,7 +6,7 @@
 
 static const char examples[] =
     "srvq _sip._udp.example.com               records, addresses and contact order\n"
-    "srvq xmpp-client tcp example.com --targets          host:port, for scripts\n"
+    "srvq imaps tcp example.com --targets     host:port lines, for scripts\n"
     "srvq sip:alice@example.com               where a call would go, NAPTR and all\n"
     "srvq --discover example.com              every known service of a domain\n"
     "srvq --check _ldap._tcp.example.com      what is wrong, and how to fix it\n"

@@ -121,7 +121,10 @@ launch(struct network *network, struct request *request)
 
 	*job = (struct job){.network = network,
 	    .request = request,
-	    .transaction = {finished, &network->exchanger, question, network->settings.servers}};
+	    .transaction = {.done = finished,
+	        .exchanger = &network->exchanger,
+	        .question = question,
+	        .peers = network->settings.servers}};
 	if (question->server != NULL) {
 		/* Evidence: a dead server gets one time-out in all, and a lost packet a repeat. */
 		job->transaction.peers = peer_at(job, question->server);

@@ -125,7 +125,9 @@ add_fault(struct master *master, struct place place, const uint8_t *owner, const
 void
 store_init(struct store *store, bool tolerant)
 {
-	*store = (struct store){.master = {add_record, tolerant ? add_fault : NULL, &store->arena}};
+	*store = (struct store){.master = {.record = add_record,
+	                            .fault = tolerant ? add_fault : NULL,
+	                            .arena = &store->arena}};
 }
 
 struct rr

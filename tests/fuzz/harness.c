@@ -1,0 +1,76 @@
+#include "harness.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "check/check.h"
+
+_Noreturn void
+harness_fail(const char *condition, const char *file, int line)
+{
+	fprintf(stderr, "%s:%d: %s does not hold\n", file, line, condition);
+	abort();
+}
+
+void
+harness_require_inert(const struct buf *text)
+{
+	for (size_t i = 0; i < text->len; i++) {
+		uint8_t c = (uint8_t)text->data[i];
+
+		REQUIRE(c == '\n' || (c >= ' ' && c != 0x7f));
+	}
+	REQUIRE(utf8_valid((struct span){text->data, text->len}));
+}
+
+static void
+done(struct lookup *lookup)
+{
+	REQUIRE(lookup->finished);
+}
+
+static void
+write_all_formats(const struct report *report, bool check)
+{
+	for (enum format format = FORMAT_DIG; format <= FORMAT_CSV; format++) {
+		struct style style = {.format = format,
+		    .template = "{host} {query} {transport} {uri}",
+		    .verbose = true,
+		    .wire = true,
+		    .check = check,
+		    .unicode = check};
+		struct page page = {.style = &style};
+
+		output_report(&page, report);
+		harness_require_inert(&page.out);
+		harness_require_inert(&page.err);
+		if (format == FORMAT_JSON)
+			REQUIRE(memchr(page.out.data, '\n', page.out.len) ==
+			    page.out.data + page.out.len - 1);
+		buf_clear(&page.out);
+		buf_clear(&page.err);
+	}
+}
+
+void
+harness_run(struct source *source, const struct query *query)
+{
+	for (int check = query->kind == QUERY_NAPTR_LINT; check <= 1; check++) {
+		struct lookup_options options = {.resolve = true,
+		    .families = FAMILY_BOTH,
+		    .fallback_families = FAMILY_BOTH,
+		    .fallback_port = check ? 0 : 80,
+		    .check = check};
+		struct lookup lookup = {
+		    .report.query = *query, .done = done, .options = &options, .source = source};
+
+		lookup_start(&lookup);
+		while (source_drain(source))
+			continue;
+		REQUIRE(lookup.finished);
+		check_report(&lookup.report, &(struct check_options){.deep = check});
+		if (query->kind != QUERY_DISCOVER || lookup.report.status != STATUS_OK)
+			write_all_formats(&lookup.report, check);
+		lookup_clear(&lookup);
+	}
+}

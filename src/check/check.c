@@ -130,7 +130,8 @@ apply(struct check *check, const struct rule *rule)
 	for (size_t i = 0; rule->target != NULL && i < report->entries.len; i++) {
 		const struct entry *entry = &report->entries.at[i];
 
-		if (entry->rr != NULL && !entry->repeat && !check->explained[i])
+		if (entry->rr != NULL && entry->host->name != NULL && !entry->repeat &&
+		    !check->explained[i])
 			check->explained[i] = rule->target(check, entry);
 	}
 	for (size_t i = 0; rule->srv != NULL && i < report->sets.len; i++) {

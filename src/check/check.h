@@ -21,8 +21,8 @@ struct rule {
 	const char *faulty, *corrected, *command;
 	bool explains_gap; /* The line formats show it even without --check. */
 
-	/* For each entry that has a record. True means that it is the cause: no later rule is
-	 * asked. */
+	/* For each entry whose record names a host. True means that it is the cause: no later rule
+	 * is asked. */
 	bool (*target)(struct check *check, const struct entry *entry);
 	void (*srv)(
 	    struct check *check, const struct set *set); /* For each SRV set with records. */

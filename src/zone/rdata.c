@@ -73,7 +73,8 @@ backslash_is_lost(struct span text, size_t i)
 		return false;
 	if (is_digit(text.at[i + 1]))
 		return text_unescape(text, &next) < 0;
-	return is_one_of(text.at[i + 1], ".+*?^$|()[]{}") || text.at[i + 1] == text.at[0];
+	return is_one_of(text.at[i + 1], ".+*?^$|()[]{}") ||
+	    (text.at[i + 1] == text.at[0] && text.at[0] != '\\');
 }
 
 enum lost {

@@ -1,0 +1,115 @@
+"""The fixture that runs srvq. It never reads the machine's resolv.conf, and checks all JSON."""
+
+import contextlib
+import json
+import os
+import pathlib
+import subprocess
+
+import jsonschema
+import pytest
+import servers
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+SRVQ = os.environ.get("SRVQ", str(ROOT / "build/srvq"))
+SCHEMA = jsonschema.Draft7Validator(json.loads((ROOT / "man/srvq.schema.json").read_text()))
+SANITIZER_EXIT = 99
+ENV = {"PATH": servers.PATH, "LC_ALL": "C", "ASAN_OPTIONS": f"exitcode={SANITIZER_EXIT}",
+       "UBSAN_OPTIONS": f"exitcode={SANITIZER_EXIT}"}
+plain_build_only = pytest.mark.skipif("SRVQ_INSTRUMENTED" in os.environ, reason="not for instrumented builds")
+
+SIP = "_sip._udp.example.com"
+HOSTS = "\na A 192.0.2.1\nb A 192.0.2.2\nc A 192.0.2.3\n"
+TWO = "_sip._udp SRV 2 0 5062 b\n_sip._udp SRV 1 0 5061 a" + HOSTS
+TWO_TARGETS = ["a.example.com:5061", "b.example.com:5062"]
+FIRST_LINE = 6
+
+
+def zone_text(records, origin="example.com"):
+    head = f"$ORIGIN {origin}.\n$TTL 300\n@ SOA ns root 1 1h 1h 1w 60\n@ NS ns\nns A 127.0.0.1\n"
+    return head + "\n".join(line.strip() for line in records.strip().splitlines()) + "\n"
+
+
+class Run:
+    def __init__(self, done):
+        self.code, self.out, self.err = done.returncode, done.stdout.decode(), done.stderr.decode()
+        self.lines = self.out.splitlines()
+        assert self.code != SANITIZER_EXIT, self.err
+
+    @property
+    def reports(self):
+        reports = [json.loads(line) for line in self.lines]
+        for report in reports[:20]:
+            SCHEMA.validate(report)
+        return reports
+
+    def __getitem__(self, key):
+        (report,) = self.reports
+        return report[key]
+
+    def column(self, key):
+        return [entry[key] for entry in self["order"]]
+
+    @property
+    def route(self):
+        """The contact order as one string, with example.com left off."""
+        return " ".join(f"{e['transport']}/{e['host'].removesuffix('.example.com')}:{e['port']}" for e in self["order"])
+
+    @property
+    def codes(self):
+        return {finding["code"] for finding in self["findings"]}
+
+    @property
+    def problems(self):
+        return {finding["code"] for finding in self["findings"] if finding["severity"] != "note"}
+
+
+class World:
+    def __init__(self, folder, stack):
+        self.folder, self.stack, self.port = folder, stack, None
+        self.conf = self.file("resolv.conf", f"nameserver [127.0.0.1]:{servers.free_port()}\n")
+
+    def file(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def zone(self, records, origin="example.com"):
+        return self.file(f"{origin}.zone", zone_text(records, origin))
+
+    def serve(self, records, origin="example.com"):
+        """Starts NSD, and makes it the resolver and the authority of later runs."""
+        path = self.zone(records, origin)
+        self.port = self.start(servers.nsd(self.folder, {origin: path}))
+        self.conf.write_text(f"nameserver [127.0.0.1]:{self.port}\n")
+        return path
+
+    def start(self, server):
+        return self.stack.enter_context(server)
+
+    def proxy(self, behave=servers.Question.relay, **options):
+        return servers.Proxy(self.stack, self.port, behave, **options)
+
+    def command(self, *args):
+        authority = ["--authority-port", self.port] if self.port else ["--no-authority"]
+        return [str(word) for word in (SRVQ, "--resolv-conf", self.conf, *authority, *args)]
+
+    def run(self, *args, stdin="", env=None, **options):
+        return Run(subprocess.run(self.command(*args), input=stdin.encode() if isinstance(stdin, str) else stdin,
+                                  capture_output=True, timeout=60, cwd=self.folder, env=ENV | (env or {}), **options))
+
+    def offline(self, records, *args, **options):
+        return self.run("--zone", self.zone(records), *args, **options)
+
+    def spawn(self, *args, **options):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        process = self.start(subprocess.Popen(self.command(*args), env=ENV, text=True, **(pipes | options)))
+        self.stack.callback(process.kill)
+        return process
+
+
+@pytest.fixture
+def world(tmp_path):
+    with contextlib.ExitStack() as stack:
+        yield World(tmp_path, stack)

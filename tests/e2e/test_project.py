@@ -1,0 +1,105 @@
+"""The manuals, the completions, installing, and the layout of the code."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+import servers
+from conftest import ENV, ROOT, SRVQ, plain_build_only
+
+
+def output(*command, **options):
+    return subprocess.check_output([str(word) for word in command], text=True, **options)
+
+
+def manual(name):
+    return (ROOT / "man" / name).read_text()
+
+
+OPTIONS = re.findall(r" -l (\S+)", output(SRVQ, "--completion", "fish"))
+
+
+def test_every_option_is_in_the_help_and_the_manual():
+    text = output(SRVQ, "--help")
+    assert len(OPTIONS) > 50 and len(text.splitlines()) <= 60 and max(map(len, text.splitlines())) <= 80
+    assert set(re.findall(r"--([a-z-]+)", text)) == set(OPTIONS)
+    assert set(re.findall(r"(?:Fl|,) -([a-z][a-z-]+)", manual("srvq.1"))) == set(OPTIONS)
+    assert output(SRVQ, "--version").startswith("srvq ")
+
+
+def test_every_code_and_profile_is_in_its_manual():
+    made = output(sys.executable, ROOT / "scripts/checks-manual", input=output(SRVQ, "--list-checks", "--json"))
+    assert made == manual("srvq-checks.7"), "run 'make manuals'"
+    profiles = [line.split()[0] for line in output(SRVQ, "--list-profiles").splitlines()]
+    assert len(profiles) == 20 and re.findall(r"^\.Ss (\S+)", manual("srvq-profiles.7"), re.M) == profiles
+
+
+def test_the_readme_shows_real_output():
+    blocks = re.findall(r"^    \$ build/srvq (.*)\n((?:(?:    [^$].*)?\n)+)", (ROOT / "README").read_text(), re.M)
+    assert len(blocks) == 2
+    for words, shown in blocks:
+        real = subprocess.run([SRVQ, *words.split()], cwd=ROOT, env=ENV, capture_output=True, text=True).stdout
+        assert shown.split() == real.split()
+
+
+EXAMPLES = re.findall(r"\.Bd.*\n((?s:.*?))\.Ed", manual("srvq.1").split(".Sh EXAMPLES")[1].replace("\\e", "\\"))
+EXPECTED = ["ssh -p PORT ns.example.com", "hello", "server 127.0.0.1:PORT weight=5;", "127.0.0.1:PORT", "ns.example.com:PORT",
+            "example.com,ok,1,ns.example.com,5269", '"port":5269', "0 errors, 0 warnings"]
+
+
+@pytest.mark.parametrize("example, expected", list(zip(EXAMPLES, EXPECTED, strict=True)), ids=range(len(EXPECTED)))
+def test_the_examples_of_the_manual(world, example, expected):
+    def greet(conn, client):
+        conn.recv(999)
+        conn.sendall(b"HTTP/1.0 200 OK\r\n\r\nhello")
+
+    port, consul = world.start(servers.tcp_server(("127.0.0.1", 0), greet)), "consul" in example
+    names = ["web.service"] if consul else ["_ssh._tcp", "_http._tcp", "_http._tcp.web.default.svc"]
+    world.serve("".join(f"{name} SRV 2 5 {port} ns\n" for name in names) + f"_http._tcp SRV 1 5 {servers.free_port()} ns\n"
+                "_xmpp-server._tcp SRV 0 0 5269 ns", "consul" if consul else "example.com")
+    world.conf.write_text(world.conf.read_text() + "search default.svc.example.com\noptions ndots:5\n")
+    world.file("domains.txt", "example.com\n")
+    for name, body in {"srvq": f'exec {" ".join(world.command())} "$@"', "ssh": 'echo ssh "$@"'}.items():
+        world.file(f"bin/{name}", f"#!/bin/sh\n{body}\n").chmod(0o755)
+    script = example.replace("8600", str(world.port)).replace("host1,host2", ":")  # For parallel, ':' is this machine.
+    env = ENV | {"PATH": f"{world.folder}/bin:{ENV['PATH']}", "HOME": str(world.folder)}
+    assert expected.replace("PORT", str(port)) in output("sh", "-c", script, cwd=world.folder, env=env)
+
+
+def test_completions_work_in_their_shells(world):
+    bash, zsh, fish = (world.file(shell, output(SRVQ, "--completion", shell)) for shell in ("bash", "zsh", "fish"))
+    offer = 'COMP_WORDS=(srvq "$@"); COMP_CWORD=$#; _srvq; echo "${COMPREPLY[*]}"'
+    assert output("bash", "-c", f". {bash}; {offer}", "-", "--profile", "xm") == "xmpp xmpp-server\n"
+    assert output("bash", "-c", f". {bash}; {offer}", "-", "--nag") == "--nagios\n"
+    specs = output("zsh", "-fc", f'_arguments() {{ print -l -- "$@" }}; . {zsh}')
+    assert set(re.findall(r"^\*?--([a-z-]+)\[", specs, re.M)) == set(OPTIONS)
+    offered = output("fish", "-Nc", f"source {fish}; complete -C 'srvq --explain port-'", env=ENV | {"HOME": str(world.folder)})
+    assert offered.split()[0] == "port-zero"
+
+
+def test_dependencies_run_one_way():
+    allowed = {m[1]: m[2].split() for m in re.finditer(r"^  (\w+) +.{52} ((?:\w+(?:\.h)? ?)+)$", (ROOT / "src/README").read_text(), re.M)}
+    for path in ROOT.glob("src/*/*.[ch]"):
+        may = allowed.get(path.parent.name, []) + [path.parent.name]
+        for folder, header in re.findall(r'#include "(\w+)/(\S+)"', path.read_text()):
+            assert "everything" in may or folder in may or header in may, path
+
+
+@plain_build_only
+def test_the_archive_installs_and_uninstalls(world):
+    def make(folder, *words):
+        output("make", "-s", f"-j{os.cpu_count()}", "-C", folder, *words, env={"PATH": ENV["PATH"]}, stderr=subprocess.STDOUT)
+
+    make(ROOT, "dist", f"BUILD={world.folder}")
+    output("tar", "-xf", *world.folder.glob("srvq-*.tar.gz"), cwd=world.folder)
+    source, stage = next(world.folder.glob("srvq-*[0-9]")), world.folder / "a stage"
+    where = [f"DESTDIR={stage}", "PREFIX=/usr", "CFLAGS=-O0", "CPPFLAGS="]
+    make(source, "install", "static", *where)
+    moved = source.rename(world.folder / "moved")
+    for program in (stage / "usr/bin/srvq", moved / "build/srvq-static"):
+        assert output(program, "--zone", stage / "usr/share/srvq/example.com.zone", "imaps", "tcp", "example.com", "--targets") == "mail.example.com:993\n"
+    assert sum(path.is_file() for path in stage.rglob("*")) == 10
+    make(moved, "uninstall", *where)
+    assert not any(path.is_file() for path in stage.rglob("*"))

@@ -1,0 +1,120 @@
+"""Runs the faulty and the corrected example of every rule. A comment in one sets up its scene."""
+
+import json
+import re
+import subprocess
+
+import dns.flags
+import dns.rrset
+import pytest
+import servers
+from conftest import ENV, SRVQ, zone_text
+
+RULES = [json.loads(line) for line in subprocess.check_output([SRVQ, "--list-checks", "--json"], env=ENV).splitlines()]
+GOOD = b"\0\x0a\0\x32\x13\xc4\4sip1\7example\3com\0"
+OLD = GOOD.replace(b"\x13\xc4", b"\x13\xd8")
+
+
+def for_srv(reply):
+    return lambda q: reply(q) if q.type == "SRV" else q.relay()
+
+
+def with_old_address(q):
+    reply = q.relay()
+    reply.additional = [dns.rrset.from_text("sip1.example.com.", 1, "IN", "A", "192.0.2.200")]
+    return reply
+
+
+RESOLVERS = {
+    "the server adds a record that ends after the weight": for_srv(lambda q: q.srv(GOOD, GOOD[:4])),
+    "the server compresses the target": for_srv(lambda q: q.srv(GOOD[:11] + b"\xc0\x16")),
+    "a router cuts UDP replies short": for_srv(lambda q: q.srv(GOOD)[:None if q.tcp else -5]),
+    "over UDP the server sends only the first record": for_srv(lambda q: q.relay() if q.tcp else q.srv(GOOD)),
+    "a firewall blocks DNS over TCP": lambda q: None if q.tcp else q.relay(),
+    "the server answers FORMERR to EDNS": lambda q: q.refuse(1) if q.message.edns >= 0 else q.relay(),
+    "the server adds an old address of sip1 to the answer": for_srv(with_old_address),
+    "the resolver still has the record with port 5080": for_srv(lambda q: q.srv(OLD)),
+    "the resolver answers SERVFAIL for addresses": lambda q: q.refuse(2) if q.name.startswith("sip1") else q.relay(),
+}
+SECONDARIES = {
+    "the second name server still has the record with port 5080": for_srv(lambda q: q.srv(OLD, flags=dns.flags.AA)),
+    "the second name server refuses the zone": lambda q: q.refuse(5),
+}
+
+
+def validating_resolver(world, records, tamper, ede="no"):
+    def tool(*words):
+        return subprocess.check_output(words, cwd=world.folder, text=True).strip()
+
+    key = tool("ldns-keygen", "-k", "-a", "ED25519", "example.com")
+    tool("ldns-signzone", "-f", "signed", world.file("plain", zone_text(records)), key)
+    signed = world.folder / "signed"
+    if tamper:
+        signed.write_text(signed.read_text().replace("10 50 5060", "10 50 5061"))
+    world.port = world.start(servers.nsd(world.folder, {"example.com": signed}))
+    return "@127.0.0.1:%d" % world.start(servers.unbound(world.folder, f"""
+        trust-anchor-file: "{key}.key"
+        do-not-query-localhost: no
+        ede: {ede}
+        local-zone: example.com transparent
+        stub-zone:
+        name: example.com
+        stub-addr: 127.0.0.1@{world.port}"""))
+
+
+def stage(world, rule, records):
+    """Sets up what the example describes, and returns the arguments that go with it."""
+    scene = "".join(re.findall(r"^; (.*)", records, re.M))
+    if "--zone" in rule["command"]:
+        world.zone(records)
+    elif rule["code"] == "dnssec-bogus":
+        return [validating_resolver(world, records, tamper=bool(scene))]
+    elif "--probe" in rule["command"]:
+        port, trust = servers.free_port(), []
+        world.serve(re.sub("506[01]", str(port), records))
+        if scene.startswith("the certificate"):
+            pem, key = servers.certificate(world.folder, scene.split()[-1])
+            world.start(servers.tls_server(("127.0.0.1", port), pem, key))
+            trust = ["--tls-ca", pem]
+        elif scene == "the service listens on the port":
+            world.start(servers.tcp_server(("127.0.0.1", port), lambda conn, client: None))
+        return trust
+    elif scene in SECONDARIES:
+        world.serve(records + "@ NS ns2\nns2 A 127.0.0.2")
+        world.proxy(SECONDARIES[scene], host="127.0.0.2", port=world.port)
+    else:
+        world.serve(records)
+        if scene:
+            return [world.proxy(RESOLVERS[scene]).at, "--timeout", 1]
+    return []
+
+
+@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule["code"])
+def test_the_faulty_example_fires_the_rule(world, rule):
+    got = world.run(*stage(world, rule, rule["faulty"]), *rule["command"].split(), "--json")
+    assert rule["code"] in got.codes
+    # A warning about another name, or a note, leaves the missing service to be reported.
+    assert got.problems <= {rule["code"]} | ({"no-records"} if rule["code"] in ("owner-labels", "wildcard-answer") else set())
+
+
+@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule["code"])
+def test_the_corrected_example_is_clean(world, rule):
+    got = world.run(*stage(world, rule, rule["corrected"]), *rule["command"].split(), "--json")
+    assert (got.code, got.codes) == (0, set())
+
+
+def test_an_extended_error_is_enough_for_a_plain_lookup(world):
+    resolver = validating_resolver(world, "_sip._udp SRV 10 50 5060 ns", tamper=True, ede="yes")
+    got = world.run(resolver, "_sip._udp.example.com", "--json")
+    assert (got.code, got.codes, got["ede"]["code"]) == (6, {"dnssec-bogus"}, 6)
+
+
+def test_the_resolvers_claim_of_validation_is_shown(world):
+    ask = [validating_resolver(world, "_sip._udp SRV 10 50 5060 ns", tamper=False), "_sip._udp.example.com", "--dnssec"]
+    assert world.run(*ask, "--json")["ad"] and "(AD)" in world.run(*ask).out
+
+
+def test_explanations(world):
+    text = world.run("--explain", "port-zero").out
+    assert "SRV 10 50 0 sip1" in text and "RFC 2782" in text
+    assert len(world.run("--list-checks").lines) == len(RULES)

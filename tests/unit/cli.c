@@ -1,0 +1,67 @@
+#include "cli/query.h"
+#include "cli/uri.h"
+#include "unit.h"
+
+#define SIP "_sip._udp.example.com."
+
+static const char *const lines[][2] = {
+    {"_SIP._udp.example.com. IN SRV", SIP},
+    {"sip,udp,example.com,,", SIP},
+    {"\"sip\";\"_UDP\";\"example.com\"", SIP},
+    {"\"sip udp example.com\"", SIP},
+    {"sip\xc2\xa0udp\texample.com # note", SIP},
+    {",,,", "skipped"},
+    {"; note", "skipped"},
+    {"sip:a,b@example.com;transport=tcp", "example.com."},
+    {"sip:a@example.net:5;maddr=example.com?to=b@c", "example.com."},
+    {"xmpp:a@example.com/phone?message", "example.com."},
+    {"mongodb+srv://a:p@ss@example.com/db?a=b@c", "example.com."},
+    {"+44 (20) 7946-0148", "8.4.1.0.6.4.9.7.0.2.4.4.e164.arpa."},
+    {"'+123,", "3.2.1.e164.arpa."},
+    {"urn:foo:1", "foo.urn.arpa."},
+    {"a.example b.example", "invalid"},
+    {"\"open", "invalid"},
+    {"-oProxyCommand=x", "invalid"},
+    {"sips:a@example.com;transport=udp", "invalid"},
+    {"stuns:192.0.2.1", "invalid"},
+    {"mongodb+srv://example.com:27017", "invalid"},
+    {"tel:123", "invalid"},
+    {"alice@example.com", "invalid"},
+};
+
+START_TEST(query_lines)
+{
+	char *line = arena_strdup(&scratch, lines[_i][0]);
+	struct query query;
+
+	if (!query_parse_line(&query, line, strlen(line), &(struct query_rules){0}, &scratch))
+		ck_assert_str_eq("skipped", lines[_i][1]);
+	else
+		ck_assert_str_eq(
+		    query.kind == QUERY_INVALID ? "invalid" : name_text(&scratch, query.name),
+		    lines[_i][1]);
+}
+END_TEST
+
+static const char *const secrets[][2] = {
+    {"sip:alice:pw@example.com", "sip:alice:***@example.com"},
+    {"sip:alice@example.com:5060", "sip:alice@example.com:5060"},
+    {"mongodb+srv://a:p/w@x@h/?tlsCertificateKeyFilePassword=pw&w=1",
+        "mongodb+srv://a:***@h/?tlsCertificateKeyFilePassword=***&w=1"},
+    {"ldap://a:pw@h", "ldap://a:***@h"},
+    {"alice:pw@example.com", "alice:***@example.com"},
+    {"urn:cid:1@example.com", "urn:cid:1@example.com"},
+};
+
+START_TEST(passwords_are_hidden)
+{
+	ck_assert_str_eq(uri_redact(&scratch, span_of(secrets[_i][0]), false), secrets[_i][1]);
+}
+END_TEST
+
+void
+cli_tests(TCase *tc)
+{
+	tcase_add_loop_test(tc, query_lines, 0, COUNT(lines));
+	tcase_add_loop_test(tc, passwords_are_hidden, 0, COUNT(secrets));
+}

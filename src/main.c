@@ -16,6 +16,15 @@ refuse(struct session *session, struct sink *sink, const struct error *error)
 	return session->options.nagios ? NAGIOS_UNKNOWN : STATUS_INVALID;
 }
 
+static bool
+run(struct session *session, struct sink *sink, int *status, struct error *error)
+{
+	if (command_is_given(&session->options))
+		return command_run(session, &sink->page, error);
+	return session_open(session, &sink->page, error) &&
+	    runner_run(session, sink, status, error);
+}
+
 int
 main(int argc, char **argv)
 {
@@ -25,16 +34,9 @@ main(int argc, char **argv)
 	int status = STATUS_OK;
 
 	signals_init();
-	if (!session_configure(&session, argc, argv, &error))
+	if (!session_configure(&session, argc, argv, &error) ||
+	    !run(&session, &sink, &status, &error))
 		status = refuse(&session, &sink, &error);
-	else if (command_is_given(&session.options))
-		status = command_run(&session, &sink.page, &error)
-		    ? STATUS_OK
-		    : refuse(&session, &sink, &error);
-	else if (!session_open(&session, &sink.page, &error) ||
-	    !runner_run(&session, &sink, &status, &error))
-		status = refuse(&session, &sink, &error);
-
 	if (!sink_close(&sink))
 		status = session.options.nagios ? NAGIOS_UNKNOWN : STATUS_INVALID;
 	session_clear(&session);

@@ -15,7 +15,9 @@ consult(const struct fetch *fetch)
 		const struct authority *authority = &fetch->evidence->authorities.at[i];
 		const struct fetch *theirs = authority->records;
 
-		view.any_reply |= theirs != NULL && answer_origin(theirs->answer) != NULL;
+		if (theirs == NULL)
+			continue;
+		view.any_reply |= answer_origin(theirs->answer) != NULL;
 		if (!authority_answered(authority))
 			continue;
 		if (view.first == NULL)
@@ -108,7 +110,8 @@ resolver_differs(struct check *check, const struct set *set)
 		    server_name(check, view.first), rrs_least_ttl(ours));
 		finding->fix = "wait for the TTL, or flush the resolver";
 	}
-	if ((outcome_is_known(fetch->outcome) && fetch->answer->flags & FLAG_AA) ||
+	if ((fetch->answer != NULL && fetch->answer->flags & FLAG_AA &&
+	        outcome_is_known(fetch->outcome)) ||
 	    theirs->outcome == OUTCOME_NXDOMAIN) {
 		finding->severity = SEVERITY_NOTE;
 		finding->fix =

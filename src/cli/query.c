@@ -8,6 +8,15 @@
 #define SEPARATORS " \t,;"
 #define MOST_FIELDS 8
 
+static bool
+is_plain_label(struct span label)
+{
+	for (size_t i = 0; i < label.len; i++)
+		if (!is_alnum(label.at[i]) && !is_one_of(label.at[i], "-_"))
+			return false;
+	return label.len > 0;
+}
+
 const char *
 query_service_labels(struct arena *arena, const char *text)
 {
@@ -17,8 +26,10 @@ query_service_labels(struct arena *arena, const char *text)
 	const char *labels = arena_printf(arena, "_%.*s._%.*s%s%.*s", SPAN_ARG(service),
 	    SPAN_ARG(protocol), rest.len > 0 ? "." : "", SPAN_ARG(rest));
 
-	return service.len > 0 && protocol.len > 0 && name_under(arena, labels, NAME_ROOT) ? labels
-	                                                                                   : NULL;
+	return is_plain_label(service) && is_plain_label(protocol) &&
+	        name_under(arena, labels, NAME_ROOT)
+	    ? labels
+	    : NULL;
 }
 
 size_t
@@ -156,8 +167,9 @@ parse_three_words(
 {
 	struct span service = label_bare(words[0]), protocol = label_bare(words[1]);
 
-	if (service.len == 0 || protocol.len == 0 || span_has(words[2], ':'))
-		return FAIL(error, "the three words are a service, a protocol and a domain");
+	if (!is_plain_label(service) || !is_plain_label(protocol) || span_has(words[2], ':'))
+		return FAIL(error,
+		    "three words are a service, a protocol and a domain, the first two of letters, digits and hyphens");
 	return uri_parse_host(query, uri_after_user(words[2]), false, arena, error) &&
 	    put_labels_before(query,
 	        arena_printf(arena, "_%.*s._%.*s", SPAN_ARG(service), SPAN_ARG(protocol)), arena,
@@ -168,7 +180,7 @@ void
 query_parse(struct query *query, const struct span *words, size_t count,
     const struct query_rules *options, struct arena *arena)
 {
-	struct span last = words[count - 1];
+	struct span last = words[count == 3 ? 2 : 0];
 	struct error error;
 	bool good;
 

@@ -113,18 +113,18 @@ fall_back(struct walk *walk)
 	enum origin origin = walk->address_only ? ORIGIN_LITERAL : ORIGIN_FALLBACK;
 	const uint8_t *typed = walk->found ? walk->domain : query->name, *name;
 	uint16_t port = walk->address_only ? query->port : walk->options->fallback_port;
-	struct service plain = {.transport = NULL};
+	struct service *plain = arena_zero(walk->arena, sizeof *plain);
 	const struct rr *address = NULL;
 
 	if (query->kind == QUERY_NAME) {
 		struct service_name parts = service_name_of(typed);
 
-		plain.labels = parts.service.len > 0 ? name_host(walk->arena, typed) : NULL;
-		plain.transport = service_transport(walk->arena, parts);
+		plain->labels = parts.service.len > 0 ? name_host(walk->arena, typed) : NULL;
+		plain->transport = service_transport(walk->arena, parts);
 		typed = parts.domain;
 	}
 	if (walk->fallback.len == 0 && port != 0 && !query->listed && !walk->found)
-		walk->fallback.at[walk->fallback.len++] = &plain;
+		walk->fallback.at[walk->fallback.len++] = plain;
 	if (walk->fallback.len == 0 || name_is_root(typed))
 		return;
 	name = typed;
@@ -163,6 +163,8 @@ plan_make(struct lookup *lookup)
 		report_fail(report, STATUS_INVALID, "%s", report->query.error);
 		return;
 	}
+	if (report->query.kind == QUERY_PROFILE)
+		walk.profile = profile_find(report->query.profile);
 	rng_init(&walk.rng, lookup->options->seed, lookup->serial);
 	search(&walk);
 	if (walk_waiting(&walk) || walk_concluded(&walk) ||

@@ -228,7 +228,7 @@ use_literal(struct walk *walk, const struct services *picked)
 void
 profile_walk(struct walk *walk)
 {
-	const struct profile *profile = walk->profile = profile_find(walk->query->profile);
+	const struct profile *profile = walk->profile;
 	const char *role = walk->options->role ? walk->options->role : profile->services[0].role;
 	const char *naptr = profile->naptr && walk->options->naptr_service
 	    ? walk->options->naptr_service

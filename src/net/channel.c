@@ -131,6 +131,15 @@ peer_hang_up(struct peer *peer)
 	}
 }
 
+void
+peer_clear(struct peer *peer)
+{
+	peer_hang_up(peer);
+	/* It is still there only while it delivers the last reply, and is then reaped. */
+	if (peer->datagrams != NULL)
+		withdraw(peer->datagrams);
+}
+
 static void
 fail_all(struct channel *channel, struct ticket_news news)
 {

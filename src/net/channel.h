@@ -59,5 +59,7 @@ struct span channel_send(
 void ticket_drop(struct ticket *ticket);
 /* Lets the peer's next query have a new connection. Open tickets stay valid. */
 void peer_hang_up(struct peer *peer);
+/* After this no channel refers to the peer, which has no open tickets. */
+void peer_clear(struct peer *peer);
 
 #endif

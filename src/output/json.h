@@ -27,8 +27,9 @@ json_key(struct buf *out, const char *key)
 		char *p = buf_room(out, len + 3);
 
 		p[0] = '"';
-		memcpy(p + 1, key, len);
-		memcpy(p + 1 + len, "\":", 2);
+		memcpy(p + 1, key, len + 1);
+		p[len + 1] = '"';
+		p[len + 2] = ':';
 		out->len += len + 3;
 	}
 }

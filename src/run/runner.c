@@ -199,10 +199,10 @@ footprint(const struct slot *slot)
 
 /* Turns the work into text. The first in line writes straight to the sink. */
 static void
-write_up(struct work *work, bool silent)
+write_up(struct slot *slot, bool silent)
 {
+	struct work *work = slot->work;
 	struct runner *runner = work->runner;
-	struct slot *slot = work->slot;
 	struct report *report = &work->lookup.report;
 	struct page *page = runner->slots.next == &slot->link ? &runner->sink->page : &slot->page;
 
@@ -249,7 +249,7 @@ advance(struct work *work)
 		expand_discovery(work);
 	/* A command has to wait for its turn. */
 	if (discovered || o->exec == NULL)
-		write_up(work, discovered);
+		write_up(work->slot, discovered);
 }
 
 static bool
@@ -261,10 +261,10 @@ emit(struct runner *runner)
 		struct slot *slot = (struct slot *)runner->slots.next;
 
 		if (slot->work != NULL && slot->work->checked && !runner->stopped)
-			write_up(slot->work, false);
+			write_up(slot, false);
 		if (slot->work != NULL)
 			break;
-		list_shift(&runner->slots);
+		slot = list_shift(&runner->slots);
 		runner->held_bytes -= footprint(slot);
 		sink_take(runner->sink, &slot->page);
 		free(slot);
@@ -328,11 +328,11 @@ cancel_rest(struct runner *runner)
 	    runner->summary.merged || runner->session->options.exec != NULL;
 
 	while (!list_empty(&runner->slots)) {
-		struct work *work = ((struct slot *)runner->slots.next)->work;
+		struct slot *slot = (struct slot *)runner->slots.next;
 
-		if (work != NULL) {
-			lookup_cancel(&work->lookup);
-			write_up(work, silent);
+		if (slot->work != NULL) {
+			lookup_cancel(&slot->work->lookup);
+			write_up(slot, silent);
 		}
 		runner->stopped = true;
 		emit(runner);

@@ -76,7 +76,7 @@ job_free(struct job *job)
 {
 	transaction_clear(&job->transaction);
 	if (job->guest != NULL && --job->guest->users == 0) {
-		peer_hang_up(&job->guest->peer);
+		peer_clear(&job->guest->peer);
 		list_remove(&job->guest->link);
 		free(job->guest);
 	}
@@ -207,7 +207,7 @@ network_free(struct source *source)
 	struct network *network = (struct network *)source;
 
 	for (size_t i = 0; i < network->settings.policy.servers; i++)
-		peer_hang_up(&network->settings.servers[i]);
+		peer_clear(&network->settings.servers[i]);
 	loop_disarm(network->exchanger.loop, &network->pace);
 	message_clear(&network->exchanger.reply);
 	wiring_free(network->exchanger.wiring);

@@ -40,9 +40,10 @@ void arena_clear(struct arena *arena);
 		size_t len, cap; \
 	}
 #define VEC_RESERVE(arena, v, n) \
-	((v).len + (n) > (v).cap ? (v).at = vec_grow(arena, (v).at, (v).len, (v).len + (n), \
-	                               &(v).cap, sizeof((v).at[0])) \
-	                         : (v).at)
+	((v).at == NULL || (v).len + (n) > (v).cap \
+	        ? (v).at = \
+	              vec_grow(arena, (v).at, (v).len, (v).len + (n), &(v).cap, sizeof((v).at[0])) \
+	        : (v).at)
 #define VEC_ADD(arena, v) ((void)VEC_RESERVE(arena, v, 1), &(v).at[(v).len++])
 #define EACH(type, p, v) for (type *p = (v).at; p != NULL && p < (v).at + (v).len; p++)
 

@@ -94,7 +94,7 @@ unescape(struct parser *p, struct span text, enum lost lost)
 		if (lost != LOST_IGNORE && backslash_is_lost(text, i)) {
 			p->regexp = text;
 			buf_add(p->out, "\\", lost == LOST_RESTORE);
-			c = text.at[i + 1];
+			c = (uint8_t)text.at[i + 1];
 			i += 2;
 		} else if ((c = text_unescape(text, &i)) < 0) {
 			return COMPLAIN(p->complaint, text, "a string has a bad \\ escape");

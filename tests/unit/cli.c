@@ -26,6 +26,7 @@ static const char *const lines[][2] = {
     {"stuns:192.0.2.1", "invalid"},
     {"mongodb+srv://example.com:27017", "invalid"},
     {"tel:123", "invalid"},
+    {"\033[1msip tcp example.com", "invalid"},
     {"alice@example.com", "invalid"},
 };
 

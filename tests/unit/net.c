@@ -82,7 +82,7 @@ START_TEST(timers_fire_in_order)
 	rng_init(&rng, 4, 0);
 	for (size_t i = 0; i < 2 * COUNT(timers); i++) {
 		timers[i % COUNT(timers)].fire = fire;
-		loop_arm(&loop, &timers[i % COUNT(timers)], rng_below(&rng, 1000));
+		loop_arm(&loop, &timers[i % COUNT(timers)], (usec)rng_below(&rng, 1000));
 	}
 	for (size_t i = 0; i < COUNT(timers); i += 3)
 		loop_disarm(&loop, &timers[i]);

@@ -13,9 +13,9 @@ add_number(struct buf *out, struct rng *rng)
 static void
 add_bytes(struct buf *out, struct rng *rng, size_t len)
 {
-	buf_putc(out, len);
+	buf_putc(out, (int)len);
 	while (len-- > 0)
-		buf_putc(out, rng_below(rng, 256));
+		buf_putc(out, (int)rng_below(rng, 256));
 }
 
 static void

@@ -12,7 +12,9 @@ PKG_CONFIG ?= pkg-config
 # Debian's python3 is the one that sees Debian's pytest.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 
-CFLAGS ?= -O2 -g -fstack-protector-strong
+# Link-time optimisation is worth a tenth in long runs, but only gcc can be relied on to have it.
+LTO := $(if $(findstring Free Software,$(shell $(CC) --version)),-flto=auto)
+CFLAGS ?= -O2 -g -fstack-protector-strong $(LTO)
 CPPFLAGS ?= -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2
 LDFLAGS ?= -Wl,-z,relro,-z,now
 

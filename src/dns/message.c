@@ -6,6 +6,25 @@
 
 #define OPTION_EDE 15
 
+/* The records of a set all point at one name, which needs reading only once. */
+static bool
+read_owner(struct frames *frames, struct frame *frame, size_t *at)
+{
+	bool pointer = *at + 2 <= frames->len && frames->wire[*at] >= 0xc0;
+	size_t from = pointer ? get16(frames->wire + *at) & 0x3fffU : *at;
+
+	frame->owner = frames->owner;
+	if ((frame->same_owner = pointer && from != 0 && from == frames->owner_at)) {
+		*at += 2;
+		return true;
+	}
+	if (!name_unpack(frames->owner, frames->wire, frames->len, at, NULL))
+		return false;
+	name_lower(frames->owner);
+	frames->owner_at = from;
+	return true;
+}
+
 bool
 frames_next(struct frames *frames, struct frame *frame)
 {
@@ -20,7 +39,7 @@ frames_next(struct frames *frames, struct frame *frame)
 	frames->cut = true;
 	frame->section = (enum section)section;
 	frame->start = at;
-	if (!name_unpack(frame->owner, wire, frames->len, &at, NULL))
+	if (!read_owner(frames, frame, &at))
 		return false;
 	frame->fixed = at;
 	frame->data = frame->end = at + (section == SECTION_QUESTION ? 4 : 10);
@@ -34,7 +53,6 @@ frames_next(struct frames *frames, struct frame *frame)
 		if ((frame->end += get16(wire + at + 8)) > frames->len)
 			return false;
 	}
-	name_lower(frame->owner);
 	frames->at = frame->end;
 	frames->seen++;
 	frames->cut = false;
@@ -113,7 +131,7 @@ read_record(struct message *message, const uint8_t *wire, const struct frame *fr
 		return false;
 	rdata_lower(type->code, data, len);
 	rr = (struct rr){
-	    .owner = name_copy(&message->arena, frame->owner),
+	    .owner = frame->owner,
 	    .data = data,
 	    .ttl = frame->ttl > TTL_MAX ? 0 : frame->ttl, /* RFC 2181 section 8 */
 	    .index = (uint32_t)message->records.len,
@@ -126,10 +144,18 @@ read_record(struct message *message, const uint8_t *wire, const struct frame *fr
 	return true;
 }
 
+/* NS records matter in a referral, but beside an answer they would be decoded for nothing. */
+static bool
+is_padding(const uint8_t *wire, const struct frame *frame)
+{
+	return frame->type == TYPE_NS && frame->section == SECTION_AUTHORITY && get16(wire + 6) > 0;
+}
+
 void
 message_parse(struct message *message, const uint8_t *wire, size_t len)
 {
 	struct frames frames = {.wire = wire, .len = len};
+	const uint8_t *owner = NULL;
 	struct frame frame;
 
 	message_reset(message);
@@ -138,12 +164,14 @@ message_parse(struct message *message, const uint8_t *wire, size_t len)
 	while (frames_next(&frames, &frame)) {
 		const struct rrtype *type = rrtype_find(frame.type);
 
+		frame.owner = owner =
+		    frame.same_owner ? owner : name_copy(&message->arena, frame.owner);
 		if (frame.section == SECTION_QUESTION) {
-			message->qname = name_copy(&message->arena, frame.owner);
+			message->qname = owner;
 			message->qtype = frame.type;
 		} else if (frame.type == TYPE_OPT) {
 			read_opt(message, wire, &frame);
-		} else if (type == NULL || frame.class != CLASS_IN) {
+		} else if (type == NULL || frame.class != CLASS_IN || is_padding(wire, &frame)) {
 			continue;
 		} else if (!read_record(message, wire, &frame, type)) {
 			message->malformed += frame.section == SECTION_ANSWER &&

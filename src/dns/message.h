@@ -38,7 +38,8 @@ enum {
 /* One question or record, by its offsets. */
 struct frame {
 	enum section section;
-	uint8_t owner[NAME_SIZE];
+	const uint8_t *owner;           /* Lasts until the next frame. */
+	bool same_owner;                /* As the frame before. */
 	size_t start, fixed, data, end; /* `fixed` is where the type stands. */
 	uint16_t type, class;
 	uint32_t ttl;
@@ -48,7 +49,9 @@ struct frame {
 struct frames {
 	const uint8_t *wire;
 	size_t len, at, seen;
-	bool cut; /* The message ended, or became unreadable, before its counts were met. */
+	uint8_t owner[NAME_SIZE];
+	size_t owner_at; /* Where that name was read, or 0. */
+	bool cut;        /* The message ended, or became unreadable, before its counts were met. */
 };
 
 bool frames_next(struct frames *frames, struct frame *frame);

@@ -42,7 +42,14 @@ name_compare(const uint8_t *a, const uint8_t *b)
 bool
 name_equal(const uint8_t *a, const uint8_t *b)
 {
-	return a == b || (a[0] == b[0] && name_compare(a, b) == 0);
+	size_t at = 0;
+
+	if (a == b)
+		return true;
+	for (; a[at] == b[at]; at += a[at] + 1U)
+		if (a[at] == 0)
+			return memcmp(a, b, at) == 0;
+	return false;
 }
 
 uint32_t
@@ -63,9 +70,13 @@ name_within(const uint8_t *name, const uint8_t *ancestor)
 void
 name_lower(uint8_t *name)
 {
-	/* No length byte is as large as a capital letter. */
-	for (size_t i = 0, size = name_size(name); i < size; i++)
-		name[i] = (uint8_t)to_lower(name[i]);
+	size_t size = name_size(name), at = 0;
+
+	/* No length byte is as large as a capital letter. Most names have none, so read first. */
+	while (at < size && (uint8_t)(name[at] - 'A') > 'Z' - 'A')
+		at++;
+	for (; at < size; at++)
+		name[at] = (uint8_t)to_lower(name[at]);
 }
 
 uint8_t *
@@ -102,10 +113,13 @@ name_under(struct arena *arena, const char *labels, const uint8_t *tail)
 static bool
 is_host_byte(uint8_t c)
 {
-	/* One bit for each of '-', the digits, '_' and the letters. */
-	static const uint64_t allowed[4] = {0x03ff200000000000, 0x07fffffe87fffffe};
+	static const char kinds[256] = /* From NUL on, 32 to a row. */
+	    "                                "
+	    "             -  0123456789      "
+	    " ABCDEFGHIJKLMNOPQRSTUVWXYZ    _"
+	    " abcdefghijklmnopqrstuvwxyz";
 
-	return allowed[c >> 6] >> (c & 63) & 1;
+	return kinds[c] > ' ';
 }
 
 bool
@@ -274,8 +288,10 @@ name_unpack(uint8_t *name, const uint8_t *wire, size_t len, size_t *at, bool *co
 		}
 		if (label > LABEL_SIZE || from + label >= len || size + label >= NAME_SIZE)
 			return false;
-		for (size_t i = 0; i <= label; i++)
-			name[size++] = wire[from++];
+		for (size_t i = 0; name != NULL && i <= label; i++)
+			name[size + i] = wire[from + i];
+		size += label + 1;
+		from += label + 1;
 		if (label == 0) {
 			if (jumps == 0)
 				*at = from;

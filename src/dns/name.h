@@ -68,7 +68,7 @@ bool name_text_is_absolute(struct span text);
 const char *name_parse(uint8_t *name, struct span text, const uint8_t *origin);
 /* Reads a name as people type it: any case, and Unicode labels (IDNA2008). */
 bool name_from_user(uint8_t *name, struct span text, struct error *error);
-/* Reads a name at `*at` in a message and moves past it. */
+/* Reads a name at `*at` in a message and moves past it. With `name` NULL, only checks it. */
 bool name_unpack(uint8_t *name, const uint8_t *wire, size_t len, size_t *at, bool *compressed);
 
 /* With the final dot. Every odd byte becomes \DDD, so the text is inert wherever it goes. */

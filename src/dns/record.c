@@ -58,7 +58,6 @@ rrtype_format(struct buf *out, uint16_t code)
 size_t
 field_size(enum field_kind kind, const uint8_t *wire, size_t at, size_t end, bool *compressed)
 {
-	uint8_t name[NAME_SIZE];
 	size_t next = at;
 
 	if (at >= end)
@@ -71,7 +70,7 @@ field_size(enum field_kind kind, const uint8_t *wire, size_t at, size_t end, boo
 		next += 16;
 		break;
 	case FIELD_NAME:
-		if (!name_unpack(name, wire, end, &next, compressed))
+		if (!name_unpack(NULL, wire, end, &next, compressed))
 			return 0;
 		break;
 	case FIELD_STRING:

@@ -20,7 +20,6 @@ struct wiring {
 	ldns_pkt *packet;
 	ldns_rr *question;
 	ldns_buffer *wire;
-	struct datagrams *inbox;
 };
 
 struct channel {
@@ -44,8 +43,7 @@ wiring_new(struct loop *loop, struct tls *tls)
 	struct wiring *wiring = mem_alloc(sizeof *wiring);
 	ldns_rdf *owner = ldns_rdf_new(LDNS_RDF_TYPE_DNAME, 1, mem_zero(NAME_SIZE));
 
-	*wiring = (struct wiring){
-	    loop, tls, NULL, NULL, ldns_buffer_new(512), mem_alloc(sizeof(struct datagrams))};
+	*wiring = (struct wiring){loop, tls, NULL, NULL, ldns_buffer_new(512)};
 	if (owner != NULL)
 		wiring->packet = ldns_pkt_query_new(owner, LDNS_RR_TYPE_SRV, LDNS_RR_CLASS_IN, 0);
 	if (wiring->packet == NULL || wiring->wire == NULL)
@@ -59,7 +57,6 @@ wiring_free(struct wiring *wiring)
 {
 	ldns_pkt_free(wiring->packet);
 	ldns_buffer_free(wiring->wire);
-	free(wiring->inbox);
 	free(wiring);
 }
 
@@ -74,6 +71,8 @@ build_query(struct wiring *wiring, const struct ticket *ticket, struct query_for
 	ldns_rr_set_type(wiring->question, question->type);
 	ldns_pkt_set_id(wiring->packet, ticket->id);
 	ldns_pkt_set_rd(wiring->packet, form.recurse && !(question->how & ASK_NO_RECURSE));
+	/* Asks the resolver to say whether it validated (RFC 6840 section 5.7). */
+	ldns_pkt_set_ad(wiring->packet, ldns_pkt_rd(wiring->packet));
 	ldns_pkt_set_cd(wiring->packet, question->how & ASK_UNCHECKED);
 	ldns_pkt_set_edns_udp_size(wiring->packet, form.edns_size);
 	ldns_pkt_set_edns_do(wiring->packet, form.dnssec && form.edns_size > 0);
@@ -207,14 +206,14 @@ static void
 datagrams_ready(struct watch *watch)
 {
 	struct channel *channel = CONTAINER(watch, struct channel, watch);
-	struct datagrams *inbox = channel->wiring->inbox;
-	int count = socket_receive(channel->fd, inbox);
+	static struct datagrams inbox;
+	int count = socket_receive(channel->fd, &inbox);
 
 	if (count < 0 && !socket_would_block(errno))
 		note_error(channel, errno);
 	channel->busy = true;
 	for (int i = 0; i < count; i++)
-		deliver(channel, inbox->data[i], inbox->len[i]);
+		deliver(channel, inbox.data[i], inbox.len[i]);
 	channel->busy = false;
 	reap(channel);
 }

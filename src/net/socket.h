@@ -17,7 +17,8 @@ bool socket_would_block(int code);
 
 struct datagrams {
 	size_t len[DATAGRAM_BATCH];
-	uint8_t data[DATAGRAM_BATCH][MESSAGE_SIZE + 1];
+	uint8_t data[DATAGRAM_BATCH]
+	            [MESSAGE_SIZE + 513]; /* Staggered, or all would share a few cache lines. */
 };
 
 /* Reads what has arrived. Returns the count, or -1 with errno set. */

@@ -25,7 +25,7 @@ add_try(struct transaction *t)
 }
 
 static void
-transmit(struct transaction *t, struct attempt attempt)
+transmit(struct transaction *t, struct attempt attempt, usec now)
 {
 	struct exchanger *exchanger = t->exchanger;
 	struct peer *peer = &t->peers[attempt.server];
@@ -37,7 +37,7 @@ transmit(struct transaction *t, struct attempt attempt)
 	try->ticket = (struct ticket){.notify = hear, .question = t->question};
 	try->transaction = t;
 	try->attempt = attempt;
-	try->sent = loop_now(exchanger->loop);
+	try->sent = now;
 	try->exchange = (struct exchange){
 	    .server = peer->at,
 	    .carrier = peer->tls_name ? CARRIER_TLS
@@ -111,7 +111,7 @@ act(struct transaction *t, enum retry_action action)
 		return;
 	}
 	if (action == RETRY_SEND)
-		transmit(t, t->retry.current);
+		transmit(t, t->retry.current, t->retry.due - t->retry.timeout);
 	loop_arm(t->exchanger->loop, &t->timer, t->retry.due);
 }
 
@@ -204,7 +204,7 @@ hear(struct ticket *ticket, const struct ticket_news *news)
 	try->exchange.result = socket_no_route(news->code) ? EXCHANGE_NO_ROUTE : EXCHANGE_ERROR;
 	try->exchange.error = arena_strdup(&t->arena, news->why);
 	if (news->event == TICKET_RESEND)
-		transmit(t, try->attempt);
+		transmit(t, try->attempt, now);
 	else
 		act(t,
 		    retry_handle(&t->retry, try->attempt,

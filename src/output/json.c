@@ -123,7 +123,10 @@ put_entry(struct buf *out, const struct entry *entry, bool probed)
 {
 	json_raw(out, NULL, "{");
 	json_uint(out, "rank", entry->rank);
-	json_text(out, "host", entry->host->text);
+	if (entry->host->safe)
+		json_word(out, "host", entry->host->text);
+	else
+		json_text(out, "host", entry->host->text);
 	json_uint(out, "port", entry->port);
 	json_uint(out, "priority", entry->priority);
 	json_uint(out, "weight", entry->weight);
@@ -131,8 +134,8 @@ put_entry(struct buf *out, const struct entry *entry, bool probed)
 	put_fraction(out, entry->chance);
 	json_uint(out, "ttl", entry->ttl);
 	json_text(out, "transport", entry->transport);
-	json_text(out, "source", origin_name(entry->origin));
-	json_text(out, "state", state_name(entry->state));
+	json_word(out, "source", origin_name(entry->origin));
+	json_word(out, "state", state_name(entry->state));
 	json_raw(out, "addresses", "[");
 	for (size_t i = 0; i < entry->address_count; i++)
 		json_address(
@@ -290,7 +293,7 @@ json_report(struct page *page, const struct report *report)
 	json_uint(out, "schema", JSON_SCHEMA);
 	json_text(out, "query", report->query.text);
 	json_name(out, "name", report->name);
-	json_text(out, "status", status_name(report->status));
+	json_word(out, "status", status_name(report->status));
 	json_raw(out, "permanent", status_is_permanent(report->status) ? "true" : "false");
 	json_raw(out, "records", "[");
 	each_record(report, put_record, out);

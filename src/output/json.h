@@ -66,6 +66,15 @@ json_text(struct buf *out, const char *key, const char *text)
 		json_span(out, key, span_of(text));
 }
 
+/* For text that is known to need no escape. */
+static inline void
+json_word(struct buf *out, const char *key, const char *word)
+{
+	json_raw(out, key, "\"");
+	buf_puts(out, word);
+	buf_putc(out, '"');
+}
+
 static inline void
 json_hex(struct buf *out, const char *key, const void *data, size_t len)
 {

@@ -104,6 +104,7 @@ next_set(struct feed *feed, struct query *query, struct arena *arena)
 		feed_listed(query, set->node->name, session->style.check ? "" : NULL, arena);
 		query->kind = set->type == TYPE_NAPTR ? QUERY_NAPTR_LINT : QUERY_NAME;
 		query->pointed_at = set->node->flags & NODE_POINTED_AT;
+		table_expect(&session->store.names, name_hash(query->name));
 		query->zone = apex ? apex->name : NULL;
 		return FEED_QUERY;
 	}

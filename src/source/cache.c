@@ -16,9 +16,9 @@ struct item {
 	struct list link;
 	struct cache *cache;
 	uint32_t hash;
+	struct answer *answer;
 	struct request request; /* To the inner source; its question is the key. */
 	struct list waiting;
-	struct answer *answer;
 	usec stored;
 	struct endpoint server;
 	uint8_t name[];
@@ -47,6 +47,19 @@ evict(struct cache *cache, struct item *item)
 	free(item);
 }
 
+/* The next to go has long left the processor's cache. */
+static void
+expect_eviction(const struct cache *cache)
+{
+	const struct item *oldest = (const struct item *)cache->by_use.next;
+
+	if (cache->bytes < cache->most_bytes / 2 || list_empty(&cache->by_use))
+		return;
+	PREFETCH(oldest->link.next);
+	PREFETCH(oldest->answer);
+	table_expect(&cache->table, oldest->hash);
+}
+
 static void
 answered(struct request *inner, struct answer *answer)
 {
@@ -64,6 +77,7 @@ answered(struct request *inner, struct answer *answer)
 		evict(cache, item);
 	while (cache->bytes > cache->most_bytes)
 		evict(cache, list_shift(&cache->by_use));
+	expect_eviction(cache);
 }
 
 static struct item *

@@ -79,16 +79,27 @@ add(struct zones *zones, enum section section, const struct node *node, uint16_t
 }
 
 static void
-add_addresses(struct zones *zones, size_t count)
+add_addresses(struct zones *zones, const uint8_t *target)
+{
+	struct spot spot = locate(zones->store, target);
+
+	if (spot.node != NULL && spot.cut == NULL) {
+		add(zones, SECTION_ADDITIONAL, spot.node, TYPE_A, target);
+		add(zones, SECTION_ADDITIONAL, spot.node, TYPE_AAAA, target);
+	}
+}
+
+/* Their addresses either go along, or are about to be asked for. */
+static void
+see_to_targets(struct zones *zones, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		const uint8_t *target = rr_srv(&zones->reply.records.at[i]).target;
-		struct spot spot = locate(zones->store, target);
 
-		if (spot.node != NULL && spot.cut == NULL) {
-			add(zones, SECTION_ADDITIONAL, spot.node, TYPE_A, target);
-			add(zones, SECTION_ADDITIONAL, spot.node, TYPE_AAAA, target);
-		}
+		if (zones->additional)
+			add_addresses(zones, target);
+		else
+			table_expect(&zones->store->names, name_hash(target));
 	}
 }
 
@@ -120,8 +131,8 @@ respond(struct zones *zones, const struct question *question)
 
 		if (spot.node->flags & NODE_CNAME)
 			add(zones, SECTION_ANSWER, spot.node, TYPE_CNAME, question->name);
-		if (question->type == TYPE_SRV && zones->additional)
-			add_addresses(zones, found);
+		if (question->type == TYPE_SRV)
+			see_to_targets(zones, found);
 	}
 	if (reply->records.len == 0) {
 		if (spot.node != NULL && spot.node->flags & NODE_DAMAGED)

@@ -18,7 +18,9 @@
 
 #ifdef __GNUC__
 #define PRINTF(text, first) __attribute__((format(printf, text, first)))
+#define PREFETCH(address) __builtin_prefetch(address)
 #else
+#define PREFETCH(address) ((void)(address))
 #define PRINTF(text, first)
 #endif
 

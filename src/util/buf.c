@@ -76,11 +76,12 @@ buf_uint(struct buf *buf, uint64_t value)
 	char *out = buf_room(buf, 20);
 	size_t digits = 1;
 
-	for (uint64_t rest = value; rest >= 10; rest /= 10)
+	for (uint64_t bound = 10; digits < 20 && value >= bound; bound *= 10)
 		digits++;
 	buf->len += digits;
-	for (; digits > 0; value /= 10)
+	for (; digits > 1; value /= 10)
 		out[--digits] = (char)('0' + value % 10);
+	out[0] = (char)('0' + value);
 }
 
 void

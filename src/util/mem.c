@@ -3,10 +3,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-#define ALIGN 8
 #define FIRST_CHUNK 4096
-#define LARGEST_CHUNK ((size_t)1 << 20)
+#define HUGE_PAGE ((size_t)2 << 20)
+#define LARGEST_CHUNK (4 * HUGE_PAGE)
 
 struct chunk {
 	struct chunk *older;
@@ -28,6 +29,14 @@ mem_alloc(size_t size)
 
 	if (p == NULL)
 		mem_exhausted();
+#if defined(MADV_HUGEPAGE) && !defined(SRVQ_PORTABLE)
+	/* A large zone is read at random, and in small pages most reads would miss the TLB. */
+	if (size >= 2 * HUGE_PAGE) {
+		size_t skip = -(uintptr_t)p % HUGE_PAGE;
+
+		madvise((char *)p + skip, size - skip, MADV_HUGEPAGE);
+	}
+#endif
 	return p;
 }
 
@@ -47,8 +56,8 @@ mem_resize(void *old, size_t count, size_t size)
 	return p;
 }
 
-static void
-add_chunk(struct arena *arena, size_t need)
+void
+arena_grow(struct arena *arena, size_t need)
 {
 	size_t size = arena->chunks ? MIN(arena->chunks->size * 2, LARGEST_CHUNK) : FIRST_CHUNK;
 	struct chunk *chunk;
@@ -58,17 +67,6 @@ add_chunk(struct arena *arena, size_t need)
 	chunk->older = arena->chunks;
 	chunk->size = size;
 	*arena = (struct arena){chunk, chunk->data, size};
-}
-
-void *
-arena_alloc(struct arena *arena, size_t size)
-{
-	size = (size + ALIGN - 1) & ~(size_t)(ALIGN - 1);
-	if (size > arena->left || arena->next == NULL)
-		add_chunk(arena, size);
-	arena->next += size;
-	arena->left -= size;
-	return arena->next - size;
 }
 
 void *

@@ -19,7 +19,19 @@ struct arena {
 	size_t left;
 };
 
-void *arena_alloc(struct arena *arena, size_t size);
+void arena_grow(struct arena *arena, size_t need);
+
+static inline void *
+arena_alloc(struct arena *arena, size_t size)
+{
+	size = (size + sizeof(uint64_t) - 1) & ~(sizeof(uint64_t) - 1);
+	if (size > arena->left || arena->next == NULL)
+		arena_grow(arena, size);
+	arena->next += size;
+	arena->left -= size;
+	return arena->next - size;
+}
+
 void *arena_zero(struct arena *arena, size_t size);
 void *arena_copy(struct arena *arena, const void *data, size_t size);
 char *arena_strndup(struct arena *arena, const char *text, size_t len);

@@ -5,10 +5,7 @@
 
 #include "util/mem.h"
 
-struct table_slot {
-	void *item;
-	uint32_t hash;
-};
+#define TAKEN 0x80000000U
 
 static uint64_t
 mix(uint64_t hash, uint64_t word)
@@ -43,20 +40,30 @@ table_find(const struct table *table, uint32_t hash, table_match *match, const v
 
 	if (table->count == 0)
 		return NULL;
-	for (size_t i = hash & mask; table->slots[i].item != NULL; i = (i + 1) & mask)
-		if (table->slots[i].hash == hash && match(table->slots[i].item, key))
-			return table->slots[i].item;
+	for (size_t i = hash & mask; table->marks[i] != 0; i = (i + 1) & mask)
+		if (table->marks[i] == (hash | TAKEN) && match(table->items[i], key))
+			return table->items[i];
 	return NULL;
 }
 
-static void
-place(struct table *table, struct table_slot slot)
+void
+table_expect(const struct table *table, uint32_t hash)
 {
-	size_t mask = table->size - 1, i = slot.hash & mask;
+	if (table->count > 0) {
+		PREFETCH(&table->marks[hash & (table->size - 1)]);
+		PREFETCH(&table->items[hash & (table->size - 1)]);
+	}
+}
 
-	while (table->slots[i].item != NULL)
+static void
+place(struct table *table, uint32_t hash, void *item)
+{
+	size_t mask = table->size - 1, i = hash & mask;
+
+	while (table->marks[i] != 0)
 		i = (i + 1) & mask;
-	table->slots[i] = slot;
+	table->marks[i] = hash | TAKEN;
+	table->items[i] = item;
 }
 
 void
@@ -66,38 +73,42 @@ table_add(struct table *table, uint32_t hash, void *item)
 		struct table old = *table;
 
 		table->size = MAX(old.size * 2, 16);
-		table->slots = mem_zero(table->size * sizeof *table->slots);
+		table->items =
+		    mem_alloc(table->size * (sizeof *table->items + sizeof *table->marks));
+		table->marks =
+		    memset(table->items + table->size, 0, table->size * sizeof *table->marks);
 		for (size_t i = 0; i < old.size; i++)
-			if (old.slots[i].item != NULL)
-				place(table, old.slots[i]);
-		free(old.slots);
+			if (old.marks[i] != 0)
+				place(table, old.marks[i], old.items[i]);
+		free(old.items);
 	}
-	place(table, (struct table_slot){item, hash});
+	place(table, hash, item);
 	table->count++;
 }
 
 void
 table_remove(struct table *table, uint32_t hash, const void *item)
 {
-	struct table_slot *slots = table->slots;
+	uint32_t *marks = table->marks;
 	size_t mask = table->size - 1, hole = hash & mask;
 
-	while (slots[hole].item != item)
+	while (marks[hole] != (hash | TAKEN) || table->items[hole] != item)
 		hole = (hole + 1) & mask;
 	/* Pull back every later item whose search would stop at the hole. */
-	for (size_t i = (hole + 1) & mask; slots[i].item != NULL; i = (i + 1) & mask) {
-		if (((i - slots[i].hash) & mask) >= ((i - hole) & mask)) {
-			slots[hole] = slots[i];
+	for (size_t i = (hole + 1) & mask; marks[i] != 0; i = (i + 1) & mask) {
+		if (((i - marks[i]) & mask) >= ((i - hole) & mask)) {
+			marks[hole] = marks[i];
+			table->items[hole] = table->items[i];
 			hole = i;
 		}
 	}
-	slots[hole].item = NULL;
+	marks[hole] = 0;
 	table->count--;
 }
 
 void
 table_clear(struct table *table)
 {
-	free(table->slots);
+	free(table->items);
 	*table = (struct table){0};
 }

@@ -5,7 +5,9 @@
 #include "util/base.h"
 
 struct table {
-	struct table_slot *slots;
+	void **items;
+	uint32_t *marks; /* The items' hashes, apart from them so that a search reads little; 0 if
+	                    free. */
 	size_t size, count;
 };
 
@@ -13,6 +15,8 @@ typedef bool table_match(const void *item, const void *key);
 
 uint32_t table_hash(const void *data, size_t len);
 void *table_find(const struct table *table, uint32_t hash, table_match *match, const void *key);
+/* Says that a search for this hash is to come, which in a large table would wait for memory. */
+void table_expect(const struct table *table, uint32_t hash);
 void table_add(struct table *table, uint32_t hash, void *item);
 /* The item must be in the table. */
 void table_remove(struct table *table, uint32_t hash, const void *item);

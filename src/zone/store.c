@@ -107,6 +107,9 @@ add_record(struct master *master, const struct rr *rr)
 	    file_number(store, rr->place.file), rr->flags};
 	rdata_lower(rr->type, memcpy(stored->data, rr->data, size), rr->len);
 	node->newest = stored;
+	/* A target is mostly defined near its SRV record. */
+	if (rr->type == TYPE_SRV)
+		table_expect(&store->names, name_hash(stored->data + 6));
 }
 
 static void

@@ -110,7 +110,7 @@ def test_an_extended_error_is_enough_for_a_plain_lookup(world):
 
 
 def test_the_resolvers_claim_of_validation_is_shown(world):
-    ask = [validating_resolver(world, "_sip._udp SRV 10 50 5060 ns", tamper=False), "_sip._udp.example.com", "--dnssec"]
+    ask = [validating_resolver(world, "_sip._udp SRV 10 50 5060 ns", tamper=False), "_sip._udp.example.com"]
     assert world.run(*ask, "--json")["ad"] and "(AD)" in world.run(*ask).out
 
 

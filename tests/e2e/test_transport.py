@@ -19,7 +19,7 @@ def test_query_flags_and_ipv6_servers(world):
     assert world.run(proxy.at, SIP, "+short").code == world.run(proxy.at, SIP, "+short", "+dnssec", "+norecurse", "+bufsize=4000").code == 0
     world.run(proxy.at, SIP, "+short", "+noedns", "+tcp")
     assert [(q.message.payload, q.message.ednsflags, q.message.flags, q.tcp) for q in proxy.seen] == [
-        (1232, 0, dns.flags.RD, False), (4000, dns.flags.DO, 0, False), (0, 0, dns.flags.RD, True)]
+        (1232, 0, dns.flags.RD | dns.flags.AD, False), (4000, dns.flags.DO, 0, False), (0, 0, dns.flags.RD | dns.flags.AD, True)]
 
 
 def test_only_missing_families_are_asked_for(world):

@@ -122,33 +122,38 @@ check_naptr(struct check *check, const struct rr *rr, struct naptr naptr)
 }
 
 static void
+apply_to_targets(struct check *check, const struct rule *rule)
+{
+	bool *explained = check->explained;
+
+	EACH (const struct entry, entry, check->report->entries) {
+		if (!*explained && entry->rr != NULL && entry->host->name != NULL && !entry->repeat)
+			*explained = rule->target(check, entry);
+		explained++;
+	}
+}
+
+static void
 apply(struct check *check, const struct rule *rule)
 {
 	const struct report *report = check->report;
 
 	check->rule = rule;
-	for (size_t i = 0; rule->target != NULL && i < report->entries.len; i++) {
-		const struct entry *entry = &report->entries.at[i];
-
-		if (entry->rr != NULL && entry->host->name != NULL && !entry->repeat &&
-		    !check->explained[i])
-			check->explained[i] = rule->target(check, entry);
-	}
-	for (size_t i = 0; rule->srv != NULL && i < report->sets.len; i++) {
-		const struct fetch *fetch = report->sets.at[i].fetch;
-
-		/* Lint meets an SRV set at its own name, not through the rules that lead to it. */
-		if (fetch->question.type == TYPE_SRV && fetch->records.len > 0 &&
-		    report->query.kind != QUERY_NAPTR_LINT)
-			rule->srv(check, &report->sets.at[i]);
-	}
-	for (size_t i = 0; rule->set != NULL && i < report->sets.len; i++)
-		if (i == 0 || report->query.kind != QUERY_NAPTR_LINT)
-			rule->set(check, &report->sets.at[i]);
-	for (size_t i = 0; rule->step != NULL && i < report->steps.len; i++)
-		rule->step(check, &report->steps.at[i]);
-	if (rule->whole != NULL)
+	if (rule->srv != NULL) {
+		for (const struct set *set = report->sets.at; set != check->sets_end; set++)
+			if (set->fetch->question.type == TYPE_SRV && set->fetch->records.len > 0)
+				rule->srv(check, set);
+	} else if (rule->set != NULL) {
+		for (const struct set *set = report->sets.at; set != check->sets_end; set++)
+			rule->set(check, set);
+	} else if (rule->target != NULL) {
+		apply_to_targets(check, rule);
+	} else if (rule->step != NULL) {
+		EACH (const struct step, step, report->steps)
+			rule->step(check, step);
+	} else {
 		rule->whole(check);
+	}
 }
 
 static int
@@ -202,6 +207,12 @@ check_report(struct report *report, const struct check_options *options)
 	if (report->status == STATUS_CANCELLED || report->status == STATUS_INVALID)
 		return;
 	check.explained = arena_zero(check.arena, report->entries.len * sizeof *check.explained);
+	/* Lint meets each set at its own name, not through the rules that lead to it. */
+	if (report->sets.len > 0)
+		check.sets_end = report->sets.at +
+		    (report->query.kind == QUERY_NAPTR_LINT ? 1 : report->sets.len);
+	else
+		check.sets_end = report->sets.at;
 	for (size_t i = 0; i < rule_count; i++)
 		apply(&check, &rules[i]);
 	mem_sort(

@@ -21,6 +21,7 @@ struct rule {
 	const char *faulty, *corrected, *command;
 	bool explains_gap; /* The line formats show it even without --check. */
 
+	/* A rule has one of the following. */
 	/* For each entry whose record names a host. True means that it is the cause: no later rule
 	 * is asked. */
 	bool (*target)(struct check *check, const struct entry *entry);
@@ -45,6 +46,7 @@ struct check {
 	struct arena *arena;
 	const struct check_options *options;
 	const struct rule *rule;
+	const struct set *sets_end;
 	bool *explained; /* For each entry: a target rule has named its cause. */
 	bool any_error;  /* Counting those that are ignored. */
 	struct table said;

@@ -62,14 +62,15 @@ target_origin_doubled(struct check *check, const struct entry *entry)
 {
 	const uint8_t *name = entry->host->name,
 	              *origin = is_srv(entry) ? doubled_suffix(name) : NULL;
-	bool absent = host_is_absent(entry->host);
+	bool absent =
+	    entry->state == STATE_NO_ADDRESS && is_srv(entry) && host_is_absent(entry->host);
 	const uint8_t *meant;
 
 	if (origin != NULL &&
 	    (!name_within(entry->rr->owner, origin) || (name_depth(origin) < 2 && !absent)))
 		origin = NULL;
-	for (const uint8_t *up = name_parent(name);
-	     absent && is_srv(entry) && !origin && !name_is_root(up); up = name_parent(up))
+	for (const uint8_t *up = name_parent(name); absent && !origin && !name_is_root(up);
+	     up = name_parent(up))
 		if (name_within(entry->rr->owner, up) && is_full_name(name, up))
 			origin = up;
 	if (origin == NULL)
@@ -107,7 +108,7 @@ target_no_address(struct check *check, const struct entry *entry)
 	const struct fetch *asked = host->asked[0] ? host->asked[0] : host->asked[1];
 	const char *end;
 
-	if (entry->origin == ORIGIN_NAPTR || !host_is_absent(host))
+	if (entry->state == STATE_OK || entry->origin == ORIGIN_NAPTR || !host_is_absent(host))
 		return false;
 	end = check_name(check, asked->end);
 	check_say(check, about_record(entry->rr), "%s%s%s has no A or AAAA record, so %s",

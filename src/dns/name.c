@@ -67,16 +67,32 @@ name_within(const uint8_t *name, const uint8_t *ancestor)
 	return name;
 }
 
+/* Sets bit 5 of each byte that is from 'A' to 'Z', eight bytes at a time. */
+static void
+lower_word(uint8_t *bytes)
+{
+	const uint64_t each = 0x0101010101010101;
+	uint64_t word, low, capitals;
+
+	memcpy(&word, bytes, sizeof word);
+	low = word & 0x7f * each;
+	capitals = (low + (0x80 - 'A') * each) & ~(low + (0x7f - 'Z') * each) & ~word & 0x80 * each;
+	if (capitals != 0) {
+		word |= capitals >> 2;
+		memcpy(bytes, &word, sizeof word);
+	}
+}
+
+/* No length byte is as large as a capital letter. */
 void
 name_lower(uint8_t *name)
 {
-	size_t size = name_size(name), at = 0;
+	size_t size = name_size(name), word = sizeof(uint64_t);
 
-	/* No length byte is as large as a capital letter. Most names have none, so read first. */
-	while (at < size && (uint8_t)(name[at] - 'A') > 'Z' - 'A')
-		at++;
-	for (; at < size; at++)
+	for (size_t at = 0; at < size && size < word; at++)
 		name[at] = (uint8_t)to_lower(name[at]);
+	for (size_t at = 0; at < size && size >= word; at += word)
+		lower_word(name + MIN(at, size - word));
 }
 
 uint8_t *
@@ -267,10 +283,18 @@ name_from_user(uint8_t *name, struct span text, struct error *error)
 	return true;
 }
 
+/* Copies the labels that stand together in a message to where they end in the name. */
+static void
+copy_run(uint8_t *name, size_t end, const uint8_t *run, size_t len)
+{
+	if (name != NULL && len > 0)
+		memcpy(name + end - len, run, len);
+}
+
 bool
 name_unpack(uint8_t *name, const uint8_t *wire, size_t len, size_t *at, bool *compressed)
 {
-	size_t from = *at, limit = *at, size = 0, jumps = 0;
+	size_t from = *at, run = *at, size = 0, jumps = 0;
 
 	while (from < len) {
 		size_t label = wire[from];
@@ -278,21 +302,21 @@ name_unpack(uint8_t *name, const uint8_t *wire, size_t len, size_t *at, bool *co
 		if (label >= 0xc0) {
 			if (from + 2 > len || jumps > NAME_SIZE / 2)
 				return false;
+			copy_run(name, size, wire + run, from - run);
 			if (jumps++ == 0)
 				*at = from + 2;
 			/* Pointers only lead backwards, which rules out loops. */
-			if ((from = get16(wire + from) & 0x3fffU) >= limit)
+			if ((from = get16(wire + from) & 0x3fffU) >= run)
 				return false;
-			limit = from;
+			run = from;
 			continue;
 		}
 		if (label > LABEL_SIZE || from + label >= len || size + label >= NAME_SIZE)
 			return false;
-		for (size_t i = 0; name != NULL && i <= label; i++)
-			name[size + i] = wire[from + i];
 		size += label + 1;
 		from += label + 1;
 		if (label == 0) {
+			copy_run(name, size, wire + run, from - run);
 			if (jumps == 0)
 				*at = from;
 			if (compressed != NULL)

@@ -60,16 +60,40 @@ put_naptr(struct buf *out, const struct rr *rr)
 	json_name(out, "replacement", naptr.replacement);
 }
 
+/* The records of a set start alike, so that part is made once and then copied. */
+struct recorder {
+	struct buf *out;
+	const struct rr *last;
+	size_t head, head_len;
+};
+
+static void
+put_record_head(struct recorder *r, const struct rr *rr)
+{
+	struct buf *out = r->out;
+
+	json_separate(out);
+	if (r->last != NULL && r->last->owner == rr->owner && r->last->type == rr->type) {
+		buf_room(out, r->head_len);
+		buf_add(out, out->data + r->head, r->head_len);
+		return;
+	}
+	r->last = rr;
+	r->head = out->len;
+	buf_putc(out, '{');
+	json_name(out, "name", rr->owner);
+	json_word(out, "type", rrtype_find(rr->type)->name);
+	r->head_len = out->len - r->head;
+}
+
 static void
 put_record(void *context, const struct rr *rr)
 {
-	struct buf *out = context;
+	struct buf *out = ((struct recorder *)context)->out;
 
 	if (rr->type != TYPE_SRV && rr->type != TYPE_NAPTR)
 		return;
-	json_raw(out, NULL, "{");
-	json_name(out, "name", rr->owner);
-	json_raw(out, "type", rr->type == TYPE_SRV ? "\"SRV\"" : "\"NAPTR\"");
+	put_record_head(context, rr);
 	json_uint(out, "ttl", rr->ttl);
 	if (rr->type == TYPE_SRV) {
 		struct srv srv = rr_srv(rr);
@@ -133,7 +157,7 @@ put_entry(struct buf *out, const struct entry *entry, bool probed)
 	json_key(out, "chance");
 	put_fraction(out, entry->chance);
 	json_uint(out, "ttl", entry->ttl);
-	json_text(out, "transport", entry->transport);
+	json_word(out, "transport", entry->transport);
 	json_word(out, "source", origin_name(entry->origin));
 	json_word(out, "state", state_name(entry->state));
 	json_raw(out, "addresses", "[");
@@ -296,7 +320,7 @@ json_report(struct page *page, const struct report *report)
 	json_word(out, "status", status_name(report->status));
 	json_raw(out, "permanent", status_is_permanent(report->status) ? "true" : "false");
 	json_raw(out, "records", "[");
-	each_record(report, put_record, out);
+	each_record(report, put_record, &(struct recorder){.out = out});
 	buf_putc(out, ']');
 	json_raw(out, "order", "[");
 	EACH (const struct entry, entry, report->entries)

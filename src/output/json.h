@@ -70,9 +70,11 @@ json_text(struct buf *out, const char *key, const char *text)
 static inline void
 json_word(struct buf *out, const char *key, const char *word)
 {
-	json_raw(out, key, "\"");
-	buf_puts(out, word);
-	buf_putc(out, '"');
+	json_raw(out, key, word ? "\"" : "null");
+	if (word != NULL) {
+		buf_puts(out, word);
+		buf_putc(out, '"');
+	}
 }
 
 static inline void

@@ -66,7 +66,7 @@ explain_aside(struct page *page, const struct report *report)
 	EACH (const struct finding, finding, report->findings)
 		if (style.check ? !table : finding->explains_gap && style.format != FORMAT_EXEC)
 			put_finding(&page->err, &style, finding, "srvq: ", "srvq:   ");
-	if (report->status != STATUS_OK && report->status != STATUS_INVALID && !table) {
+	if (report->status != STATUS_OK && report->status != STATUS_INVALID) {
 		buf_puts(&page->err, "srvq: ");
 		put_status(&page->err, &style, report);
 		buf_putc(&page->err, '\n');

@@ -74,9 +74,9 @@ void
 buf_uint(struct buf *buf, uint64_t value)
 {
 	char *out = buf_room(buf, 20);
-	size_t digits = 1;
+	size_t digits = value < 10 ? 1 : value < 100 ? 2 : 3;
 
-	for (uint64_t bound = 10; digits < 20 && value >= bound; bound *= 10)
+	for (uint64_t rest = value; rest >= 1000; rest /= 10)
 		digits++;
 	buf->len += digits;
 	for (; digits > 1; value /= 10)

@@ -63,10 +63,13 @@ span_has(struct span s, char c)
 struct span
 span_cut(struct span *rest, const char *separators)
 {
-	struct span head = {rest->at, 0};
+	struct span head = *rest;
 
-	while (head.len < rest->len && !is_one_of(rest->at[head.len], separators))
-		head.len++;
+	for (; *separators != '\0' && head.len > 0; separators++) {
+		const char *found = memchr(head.at, *separators, head.len);
+
+		head.len = found ? (size_t)(found - head.at) : head.len;
+	}
 	if (rest->len > 0)
 		*rest = span_from(*rest, MIN(head.len + 1, rest->len));
 	return head;

@@ -63,7 +63,9 @@ def test_line_formats(world, words, lines):
 
 def test_answer_only_and_csv(world):
     assert [line.split()[-1] for line in world.offline(TWO, SIP, "+noall", "+answer").lines] == ["a.example.com.", "b.example.com."]
-    rows = list(csv.reader(world.offline(TWO, SIP, "x.example.com", "--csv").lines))
+    got = world.offline(TWO, SIP, "x.example.com", "--csv")
+    rows = list(csv.reader(got.lines))
+    assert "does not exist" in got.err
     assert rows[1] == [SIP, "ok", "1", "a.example.com", "5061", "1", "0", "1", "300", "udp", "ok", "192.0.2.1", ""]
     assert rows[3] == ["x.example.com", "nxdomain"] + [""] * 11 and len(rows[0]) == 13
 

@@ -37,9 +37,13 @@ START_TEST(lengths_end_at_63_and_255)
 }
 END_TEST
 
-START_TEST(only_host_bytes_are_safe)
+START_TEST(every_byte_is_lowered_and_judged_right)
 {
 	for (int c = 0; c < 256; c++) {
+		uint8_t name[] = {9, c, 'A', c, c, c, c, c, c, c, 0};
+
+		name_lower(name);
+		ck_assert(name[1] == to_lower(c) && name[2] == 'a' && name[9] == to_lower(c));
 		ck_assert(name_is_safe((uint8_t[]){2, 'a', c, 0}) ==
 		    (is_alnum(c) || c == '-' || c == '_'));
 	}
@@ -73,7 +77,7 @@ name_tests(TCase *tc)
 {
 	tcase_add_loop_test(tc, typed_names, 0, COUNT(typed));
 	tcase_add_test(tc, lengths_end_at_63_and_255);
-	tcase_add_test(tc, only_host_bytes_are_safe);
+	tcase_add_test(tc, every_byte_is_lowered_and_judged_right);
 	tcase_add_test(tc, pointers_lead_only_backwards);
 	tcase_add_test(tc, every_known_service_can_be_found);
 }

@@ -81,12 +81,6 @@ follow_aliases(
 	return name;
 }
 
-static int
-by_data(const void *a, const void *b)
-{
-	return rr_compare_data(a, b);
-}
-
 /* Ties keep the server's order (RFC 6116 section 5.2), as do addresses (RFC 6724 section 6). */
 static int
 by_rank(const void *left, const void *right)
@@ -105,7 +99,7 @@ settle(struct rr *set, size_t len)
 
 	if (len < 2)
 		return len;
-	mem_sort(set, len, sizeof *set, by_data);
+	mem_sort(set, len, sizeof *set, rr_compare_data);
 	for (size_t i = 1; i < len; i++)
 		if (rr_compare_data(&set[kept - 1], &set[i]) != 0)
 			set[kept++] = set[i];

@@ -159,11 +159,21 @@ rr_stored_size(const struct rr *rr)
 }
 
 int
-rr_compare_data(const struct rr *a, const struct rr *b)
+rr_compare_data(const void *left, const void *right)
 {
+	const struct rr *a = left, *b = right;
 	int order = memcmp(a->data, b->data, MIN(a->len, b->len));
 
 	return order != 0 ? order : COMPARE(a->len, b->len);
+}
+
+struct rrs
+rrs_sorted(struct arena *arena, struct rrs rrs)
+{
+	struct rr *copy = arena_copy(arena, rrs.at, rrs.len * sizeof *copy);
+
+	mem_sort(copy, rrs.len, sizeof *copy, rr_compare_data);
+	return (struct rrs){copy, rrs.len};
 }
 
 uint32_t

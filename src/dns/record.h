@@ -124,7 +124,10 @@ uint32_t rr_soa_minimum(const struct rr *rr);
 struct span string_next(const uint8_t **p);
 /* The data with what follows it under RR_LOST_BACKSLASH. */
 size_t rr_stored_size(const struct rr *rr);
-int rr_compare_data(const struct rr *a, const struct rr *b);
+/* Takes two records; it suits mem_sort. */
+int rr_compare_data(const void *left, const void *right);
+/* A copy of the set, sorted by data. */
+struct rrs rrs_sorted(struct arena *arena, struct rrs rrs);
 uint32_t rrs_least_ttl(struct rrs rrs);
 /* SRV records whose target is not "." */
 size_t rrs_real_targets(struct rrs rrs);

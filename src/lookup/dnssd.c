@@ -72,23 +72,14 @@ resolve(struct walk *walk, const uint8_t *shown, const struct rr *pointer)
 		    ->fix = "add its SRV and TXT records, or remove this PTR record";
 }
 
-static int
-by_data(const void *a, const void *b)
-{
-	return rr_compare_data(a, b);
-}
-
 /* In a fixed order, as the server's means nothing. */
 static struct rrs
 pointers(struct walk *walk, const uint8_t *name)
 {
 	struct offer offer = walk_ask(walk, name, TYPE_PTR);
-	struct rrs set = offer.fetch->records;
-	struct rr *sorted = arena_copy(walk->arena, set.at, set.len * sizeof *set.at);
 
 	walk->found |= walk_has(walk, offer.fetch);
-	mem_sort(sorted, set.len, sizeof *sorted, by_data);
-	return (struct rrs){sorted, offer.repeat ? 0 : set.len};
+	return rrs_sorted(walk->arena, offer.repeat ? (struct rrs){0} : offer.fetch->records);
 }
 
 static void

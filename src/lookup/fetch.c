@@ -86,6 +86,10 @@ absorb(struct errand *errand, struct answer *answer)
 		fetch->outcome = answer->outcome;
 		fetch->why = answer->why;
 		fetch->records = answer->records;
+		/* Rules that tie keep the server's order, but a seeded run must not depend on it.
+		 */
+		if (errand->lookup->options->seeded)
+			fetch->records = rrs_sorted(arena, answer->records);
 	}
 }
 

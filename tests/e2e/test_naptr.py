@@ -114,3 +114,10 @@ def test_depth_is_bounded_and_a_lattice_is_cheap(world, hops, code):
 def test_lint_reports_a_loop_once(world):
     ring = "\n".join(f'n{n} NAPTR 1 1 "" "" "" n{(n + 1) % 3}' for n in range(3)) + '\nin NAPTR 1 1 "" "" "" n1'
     assert [f["code"] for f in world.offline(ring, "--check", "--json")["findings"]] == ["naptr-loop"]
+
+
+def test_ties_keep_their_order_unless_the_run_is_seeded(world):
+    rules = ['@ NAPTR 1 1 u x "!.*!x:b!" .', '@ NAPTR 1 1 u x "!.*!x:a!" .']
+    ask = ["--naptr", "example.com", "--targets"]
+    assert walk(world, "\n".join(rules), *ask).lines == ["x:b", "x:a"]
+    assert walk(world, "\n".join(rules), *ask, "--seed", 1).lines == walk(world, "\n".join(rules[::-1]), *ask, "--seed", 1).lines

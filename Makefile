@@ -20,10 +20,16 @@ LDFLAGS ?= -Wl,-z,relro,-z,now
 
 LIBRARIES = ldns libpcre2-8 libidn2 libssl libcrypto
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
-SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all \
+	-DSRVQ_NO_POOL
+
+# On Linux, libidn2 is loaded when a name needs it. Empty this to link it in the usual way.
+IDN2_SONAME ?= $(if $(filter Linux,$(shell uname -s)),libidn2.so.0)
+LINKED = $(filter-out $(if $(IDN2_SONAME),libidn2),$(LIBRARIES))
 
 LIB_CFLAGS := $(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null)
-LIB_LIBS = $(shell $(PKG_CONFIG) --libs $(LIBRARIES))
+# libcrypto stands first, where the loader finds its thousands of own symbols soonest.
+LIB_LIBS = $(shell $(PKG_CONFIG) --libs libcrypto) $(shell $(PKG_CONFIG) --libs $(LINKED))
 OWN_FLAGS = -std=c11 -D_DEFAULT_SOURCE -DVERSION='"$(VERSION)"' -Isrc $(LIB_CFLAGS) $(WARNINGS)
 
 SOURCES := $(sort $(wildcard src/*/*.c))
@@ -50,12 +56,15 @@ $(BUILD)/%.o: %.c Makefile | libraries
 	@mkdir -p $(@D)
 	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
+$(BUILD)/src/dns/idna.o: OWN_FLAGS += $(if $(IDN2_SONAME),-DIDN2_SONAME='"$(IDN2_SONAME)"')
+
 $(BUILD)/srvq: $(BUILD)/src/main.o $(OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIB_LIBS) $(LDLIBS)
 
-# libidn2's pkg-config file may leave libunistring out.
-$(BUILD)/srvq-static: $(BUILD)/src/main.o $(OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -static -s -o $@ $^ \
+# The linker warns of getaddrinfo and dlopen; since glibc 2.34, hosts files and DNS work all the
+# same. libidn2's pkg-config file may leave libunistring out.
+$(BUILD)/srvq-static: $(BUILD)/src/main.o $(filter-out %/idna.o,$(OBJECTS)) src/dns/idna.c
+	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -static -s -o $@ $^ \
 	    $(shell $(PKG_CONFIG) --static --libs $(LIBRARIES)) -lunistring $(LDLIBS)
 
 flags:

@@ -1,7 +1,5 @@
 #include "dns/answer.h"
 
-#include <stdlib.h>
-
 #include "dns/limits.h"
 #include "util/table.h"
 
@@ -229,7 +227,7 @@ seal(const struct answer *draft)
 	struct answer *answer, unused;
 
 	pack_parts(&packer, &unused, draft);
-	answer = mem_alloc(packer.size);
+	answer = mem_take(packer.size);
 	*answer = *draft;
 	answer->holders = 1;
 	answer->size = packer.size;
@@ -301,7 +299,7 @@ void
 answer_drop(struct answer *answer)
 {
 	if (answer != NULL && --answer->holders == 0)
-		free(answer);
+		mem_give(answer, answer->size);
 }
 
 const struct exchange *

@@ -1,8 +1,6 @@
 #include "dns/name.h"
 
-#include <idn2.h>
-#include <stdlib.h>
-
+#include "dns/idna.h"
 #include "util/table.h"
 
 size_t
@@ -224,22 +222,11 @@ static bool
 add_a_label(struct buf *out, struct span label, struct error *error)
 {
 	size_t start = out->len, ascii = 0;
-	uint8_t *encoded;
-	int status;
 
 	buf_add(out, label.at, label.len);
 	while (ascii < label.len && (label.at[ascii] & 0x80) == 0)
 		ascii++;
-	if (ascii == label.len || label.at[0] == '_')
-		return true;
-	status = idn2_lookup_u8(
-	    (uint8_t *)buf_text(out) + start, &encoded, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL);
-	if (status != IDN2_OK)
-		return FAIL(error, "it is no international name: %s", idn2_strerror(status));
-	out->len = start;
-	buf_puts(out, (char *)encoded);
-	idn2_free(encoded);
-	return true;
+	return ascii == label.len || label.at[0] == '_' || idna_encode(out, start, error);
 }
 
 /* Label by label, because libidn2 would drop or refuse the underscores of the others. */

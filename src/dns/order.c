@@ -1,6 +1,5 @@
 #include "dns/order.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "util/mem.h"
@@ -65,7 +64,8 @@ first_to_reach(const uint64_t *sums, size_t count, uint64_t goal)
 static void
 draw_one_priority(struct lot *lots, size_t count, uint64_t sum, struct rng *rng)
 {
-	struct lot *row = mem_alloc(count * sizeof *row + (count + 1) * sizeof(uint64_t));
+	size_t size = count * sizeof *lots + (count + 1) * sizeof(uint64_t);
+	struct lot *row = mem_take(size);
 	uint64_t *sums = memset(row + count, 0, (count + 1) * sizeof *sums);
 	size_t front = 0;
 
@@ -88,7 +88,7 @@ draw_one_priority(struct lot *lots, size_t count, uint64_t sum, struct rng *rng)
 		for (size_t i = pick + 1; i <= count; i += lowest_bit(i))
 			sums[i] -= row[pick].weight;
 	}
-	free(row);
+	mem_give(row, size);
 }
 
 void

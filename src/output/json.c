@@ -94,13 +94,13 @@ put_record(void *context, const struct rr *rr)
 	if (rr->type != TYPE_SRV && rr->type != TYPE_NAPTR)
 		return;
 	put_record_head(context, rr);
-	json_uint(out, "ttl", rr->ttl);
+	JSON_NEXT_UINT(out, "ttl", rr->ttl);
 	if (rr->type == TYPE_SRV) {
 		struct srv srv = rr_srv(rr);
 
-		json_uint(out, "priority", srv.priority);
-		json_uint(out, "weight", srv.weight);
-		json_uint(out, "port", srv.port);
+		JSON_NEXT_UINT(out, "priority", srv.priority);
+		JSON_NEXT_UINT(out, "weight", srv.weight);
+		JSON_NEXT_UINT(out, "port", srv.port);
 		json_name(out, "target", srv.target);
 	} else {
 		put_naptr(out, rr);
@@ -151,12 +151,12 @@ put_entry(struct buf *out, const struct entry *entry, bool probed)
 		json_word(out, "host", entry->host->text);
 	else
 		json_text(out, "host", entry->host->text);
-	json_uint(out, "port", entry->port);
-	json_uint(out, "priority", entry->priority);
-	json_uint(out, "weight", entry->weight);
-	json_key(out, "chance");
+	JSON_NEXT_UINT(out, "port", entry->port);
+	JSON_NEXT_UINT(out, "priority", entry->priority);
+	JSON_NEXT_UINT(out, "weight", entry->weight);
+	JSON_NEXT(out, "chance");
 	put_fraction(out, entry->chance);
-	json_uint(out, "ttl", entry->ttl);
+	JSON_NEXT_UINT(out, "ttl", entry->ttl);
 	json_word(out, "transport", entry->transport);
 	json_word(out, "source", origin_name(entry->origin));
 	json_word(out, "state", state_name(entry->state));

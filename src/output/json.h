@@ -42,6 +42,10 @@ json_raw(struct buf *out, const char *key, const char *text)
 	buf_puts(out, text);
 }
 
+/* For the many members that always follow another: the comma and the key are one constant. */
+#define JSON_NEXT(out, key) buf_add(out, ",\"" key "\":", sizeof(key) + 3)
+#define JSON_NEXT_UINT(out, key, value) (JSON_NEXT(out, key), buf_uint(out, value))
+
 static inline void
 json_uint(struct buf *out, const char *key, uint64_t value)
 {

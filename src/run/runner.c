@@ -1,7 +1,6 @@
 #include "run/runner.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "run/contact.h"
@@ -55,7 +54,7 @@ struct runner {
 static struct work *
 work_new(struct runner *runner)
 {
-	struct work *work = mem_alloc(sizeof *work);
+	struct work *work = mem_take(sizeof *work);
 
 	*work = (struct work){.runner = runner};
 	list_init(&work->link);
@@ -71,7 +70,7 @@ work_free(struct work *work)
 	contact_cancel(&work->contact);
 	lookup_clear(&work->lookup);
 	work->runner->lookups--;
-	free(work);
+	mem_give(work, sizeof *work);
 }
 
 static void
@@ -108,7 +107,7 @@ start(struct work *work, struct list *before, uint64_t serial)
 	struct lookup *lookup = &work->lookup;
 	usec deadline = session->options.deadline ? session->options.deadline : DEFAULT_DEADLINE;
 
-	work->slot = mem_alloc(sizeof *work->slot);
+	work->slot = mem_take(sizeof *work->slot);
 	*work->slot = (struct slot){.work = work,
 	    .page = {.style = &session->style,
 	        .follows = runner->serial > 1,
@@ -267,7 +266,7 @@ emit(struct runner *runner)
 		slot = list_shift(&runner->slots);
 		runner->held_bytes -= footprint(slot);
 		sink_take(runner->sink, &slot->page);
-		free(slot);
+		mem_give(slot, sizeof *slot);
 	}
 	return any;
 }

@@ -44,7 +44,7 @@ evict(struct cache *cache, struct item *item)
 	if (item->answer != NULL)
 		cache->bytes -= footprint(item);
 	answer_drop(item->answer);
-	free(item);
+	mem_give(item, sizeof *item + name_size(item->name));
 }
 
 /* The next to go has long left the processor's cache. */
@@ -84,7 +84,7 @@ static struct item *
 pass_on(struct cache *cache, const struct question *question, uint32_t hash)
 {
 	size_t size = name_size(question->name);
-	struct item *item = mem_alloc(sizeof *item + size);
+	struct item *item = mem_take(sizeof *item + size);
 
 	*item = (struct item){
 	    .cache = cache, .hash = hash, .request = {.question = *question, .done = answered}};
@@ -160,7 +160,7 @@ cache_free(struct source *source)
 struct source *
 cache_new(struct source *inner, size_t bytes, usec (*clock)(void))
 {
-	static const struct source_ops ops = {ask, cache_free, cancel, progress, NULL};
+	static const struct source_ops ops = {ask, cache_free, cancel, progress, NULL, NULL};
 	struct cache *cache = mem_zero(sizeof *cache);
 
 	source_init(&cache->source, &ops, inner);

@@ -20,7 +20,7 @@ struct network {
 	struct network_settings settings;
 	struct exchanger exchanger;
 	struct list waiting, guests;
-	size_t in_flight;
+	size_t queued, in_flight;
 	usec next_send;
 	struct timer pace;
 	size_t favourite;
@@ -81,7 +81,7 @@ job_free(struct job *job)
 		free(job->guest);
 	}
 	job->network->in_flight--;
-	free(job);
+	mem_give(job, sizeof *job);
 }
 
 /* A server that has said nothing at all costs one time-out, not one for each question. */
@@ -97,8 +97,6 @@ learn_favourite(struct network *network, const struct transaction *t)
 	}
 }
 
-static void send_waiting(struct network *network);
-
 static void
 finished(struct transaction *transaction, struct answer *answer)
 {
@@ -108,7 +106,6 @@ finished(struct transaction *transaction, struct answer *answer)
 	learn_favourite(network, transaction);
 	source_complete(&network->source, job->request, answer);
 	job_free(job);
-	send_waiting(network);
 }
 
 static void
@@ -116,7 +113,7 @@ launch(struct network *network, struct request *request)
 {
 	const struct question *question = &request->question;
 	struct retry_policy policy = network->settings.policy;
-	struct job *job = request->job = mem_alloc(sizeof *job);
+	struct job *job = request->job = mem_take(sizeof *job);
 	size_t first = 0;
 
 	*job = (struct job){.network = network,
@@ -140,9 +137,12 @@ launch(struct network *network, struct request *request)
 	transaction_start(&job->transaction, &policy, first);
 }
 
+/* In bursts: a server that gets one query at a time sleeps in between, and waking it is dear. */
 static void
-send_waiting(struct network *network)
+push(struct source *source)
 {
+	struct network *network = (struct network *)source;
+
 	while (!list_empty(&network->waiting) && network->in_flight < window(network)) {
 		if (network->settings.spacing > 0) {
 			usec now = loop_now(network->exchanger.loop);
@@ -155,6 +155,7 @@ send_waiting(struct network *network)
 			network->next_send =
 			    MAX(network->next_send, now - CATCH_UP) + network->settings.spacing;
 		}
+		network->queued--;
 		launch(network, list_shift(&network->waiting));
 	}
 }
@@ -162,7 +163,7 @@ send_waiting(struct network *network)
 static void
 resume(struct timer *pace)
 {
-	send_waiting(CONTAINER(pace, struct network, pace));
+	push(&CONTAINER(pace, struct network, pace)->source);
 }
 
 static void
@@ -171,7 +172,7 @@ ask(struct source *source, struct request *request)
 	struct network *network = (struct network *)source;
 
 	list_append(&network->waiting, &request->link);
-	send_waiting(network);
+	network->queued++;
 }
 
 static void
@@ -179,11 +180,10 @@ cancel(struct source *source, struct request *request)
 {
 	struct network *network = (struct network *)source;
 
-	if (request->job == NULL)
-		return;
-	job_free(request->job);
-	/* Not at once: those that wait may be about to be cancelled too. */
-	loop_arm(network->exchanger.loop, &network->pace, 0);
+	if (request->job != NULL)
+		job_free(request->job);
+	else
+		network->queued--;
 }
 
 static struct answer *
@@ -198,7 +198,10 @@ busy(const struct source *source)
 {
 	const struct network *network = (const struct network *)source;
 
-	return !list_empty(&network->waiting) || network->in_flight >= window(network);
+	/* A query's deadline must not run out while it only waits for its turn under --rate. */
+	if (network->settings.spacing > 0 && network->queued > 0)
+		return true;
+	return network->queued + network->in_flight >= window(network);
 }
 
 static void
@@ -217,7 +220,7 @@ network_free(struct source *source)
 struct source *
 network_new(const struct network_settings *settings, struct loop *loop, struct tls *tls)
 {
-	static const struct source_ops ops = {ask, network_free, cancel, progress, busy};
+	static const struct source_ops ops = {ask, network_free, cancel, progress, busy, push};
 	struct network *network = mem_zero(sizeof *network);
 
 	source_init(&network->source, &ops, NULL);

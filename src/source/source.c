@@ -59,6 +59,10 @@ source_drain(struct source *source)
 
 	for (; (request = list_shift(&source->completed)) != NULL; any = true)
 		request->done(request, request->answer);
+	while (source->inner != NULL)
+		source = source->inner;
+	if (source->ops->push != NULL)
+		source->ops->push(source);
 	return any;
 }
 

@@ -28,6 +28,7 @@ struct source_ops {
 	void (*cancel)(struct source *source, struct request *request);
 	struct answer *(*progress)(struct source *source, struct request *request, const char *why);
 	bool (*busy)(const struct source *source);
+	void (*push)(struct source *source); /* Sends what has been asked. */
 };
 
 struct source {
@@ -43,7 +44,7 @@ void source_cancel(struct source *source, struct request *request);
 struct answer *source_progress(struct source *source, struct request *request, const char *why);
 /* Whether a new question would have to wait its turn. */
 bool source_busy(const struct source *source);
-/* Calls back for everything completed. Returns whether there was anything. */
+/* Calls back for everything completed, and sends what waits. Returns whether any had completed. */
 bool source_drain(struct source *source);
 /* No request may be open. */
 void source_free(struct source *source);

@@ -56,6 +56,45 @@ mem_resize(void *old, size_t count, size_t size)
 	return p;
 }
 
+/* Sanitizers must see every free, and only the builds that use them set SRVQ_NO_POOL. */
+#ifdef SRVQ_NO_POOL
+#define POOL_BYTES 0
+#else
+#define POOL_BYTES ((size_t)2 << 20)
+#endif
+#define POOL_STEP 32
+
+static void
+    *pools[FIRST_CHUNK / POOL_STEP + 2]; /* A list for each size, linked through its blocks. */
+static size_t pooled;
+
+void *
+mem_take(size_t size)
+{
+	size_t steps = (size + POOL_STEP - 1) / POOL_STEP;
+	void *block = steps < COUNT(pools) ? pools[steps] : NULL;
+
+	if (block == NULL)
+		return mem_alloc(steps * POOL_STEP);
+	pools[steps] = *(void **)block;
+	pooled -= steps * POOL_STEP;
+	return block;
+}
+
+void
+mem_give(void *block, size_t size)
+{
+	size_t steps = (size + POOL_STEP - 1) / POOL_STEP;
+
+	if (block == NULL || steps >= COUNT(pools) || pooled + size > POOL_BYTES) {
+		free(block);
+		return;
+	}
+	*(void **)block = pools[steps];
+	pools[steps] = block;
+	pooled += steps * POOL_STEP;
+}
+
 void
 arena_grow(struct arena *arena, size_t need)
 {
@@ -63,7 +102,7 @@ arena_grow(struct arena *arena, size_t need)
 	struct chunk *chunk;
 
 	size = MAX(size, need);
-	chunk = mem_alloc(sizeof *chunk + size);
+	chunk = mem_take(sizeof *chunk + size);
 	chunk->older = arena->chunks;
 	chunk->size = size;
 	*arena = (struct arena){chunk, chunk->data, size};
@@ -138,7 +177,7 @@ free_chunks(struct chunk *chunk)
 	while (chunk != NULL) {
 		struct chunk *older = chunk->older;
 
-		free(chunk);
+		mem_give(chunk, sizeof *chunk + chunk->size);
 		chunk = older;
 	}
 }

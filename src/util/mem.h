@@ -12,6 +12,13 @@ void *mem_alloc(size_t size);
 void *mem_zero(size_t size);
 void *mem_resize(void *old, size_t count, size_t size);
 
+/*
+ * For blocks that every query takes and gives back. They come and go in bursts that overflow
+ * malloc's own fast lists. The size must be the same both times.
+ */
+void *mem_take(size_t size);
+void mem_give(void *block, size_t size);
+
 /* Memory that is freed all at once. A zeroed arena is ready for use. */
 struct arena {
 	struct chunk *chunks;

@@ -1,11 +1,11 @@
 #include "util/table.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "util/mem.h"
 
 #define TAKEN 0x80000000U
+#define SLOT_SIZE (sizeof(void *) + sizeof(uint32_t))
 
 static uint64_t
 mix(uint64_t hash, uint64_t word)
@@ -73,14 +73,13 @@ table_add(struct table *table, uint32_t hash, void *item)
 		struct table old = *table;
 
 		table->size = MAX(old.size * 2, 16);
-		table->items =
-		    mem_alloc(table->size * (sizeof *table->items + sizeof *table->marks));
+		table->items = mem_take(table->size * SLOT_SIZE);
 		table->marks =
 		    memset(table->items + table->size, 0, table->size * sizeof *table->marks);
 		for (size_t i = 0; i < old.size; i++)
 			if (old.marks[i] != 0)
 				place(table, old.marks[i], old.items[i]);
-		free(old.items);
+		table_clear(&old);
 	}
 	place(table, hash, item);
 	table->count++;
@@ -109,6 +108,6 @@ table_remove(struct table *table, uint32_t hash, const void *item)
 void
 table_clear(struct table *table)
 {
-	free(table->items);
+	mem_give(table->items, table->size * SLOT_SIZE);
 	*table = (struct table){0};
 }

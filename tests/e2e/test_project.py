@@ -99,7 +99,7 @@ def test_the_archive_installs_and_uninstalls(world):
     make(source, "install", "static", *where)
     moved = source.rename(world.folder / "moved")
     for program in (stage / "usr/bin/srvq", moved / "build/srvq-static"):
-        assert output(program, "--zone", stage / "usr/share/srvq/example.com.zone", "imaps", "tcp", "example.com", "--targets") == "mail.example.com:993\n"
+        assert output(program, "--zone", stage / "usr/share/srvq/example.com.zone", "imaps", "tcp", "ｅxample.com", "--targets") == "mail.example.com:993\n"
     assert sum(path.is_file() for path in stage.rglob("*")) == 10
     make(moved, "uninstall", *where)
     assert not any(path.is_file() for path in stage.rglob("*"))

@@ -29,32 +29,32 @@ bool
 frames_next(struct frames *frames, struct frame *frame)
 {
 	const uint8_t *wire = frames->wire;
-	size_t at = MAX(frames->at, HEADER_SIZE), counted = 0, section;
+	size_t at = MAX(frames->at, HEADER_SIZE);
 
-	for (section = SECTION_QUESTION; section <= SECTION_ADDITIONAL; section++)
-		if (frames->seen < (counted += get16(wire + 4 + 2 * section)))
-			break;
-	if (section > SECTION_ADDITIONAL)
-		return false;
+	for (; frames->left == 0; frames->sections++) {
+		if (frames->sections > SECTION_ADDITIONAL)
+			return false;
+		frames->left = get16(wire + 4 + 2 * frames->sections);
+	}
 	frames->cut = true;
-	frame->section = (enum section)section;
+	frame->section = (enum section)(frames->sections - 1);
 	frame->start = at;
 	if (!read_owner(frames, frame, &at))
 		return false;
 	frame->fixed = at;
-	frame->data = frame->end = at + (section == SECTION_QUESTION ? 4 : 10);
+	frame->data = frame->end = at + (frame->section == SECTION_QUESTION ? 4 : 10);
 	if (frame->data > frames->len)
 		return false;
 	frame->type = get16(wire + at);
 	frame->class = get16(wire + at + 2);
 	frame->ttl = 0;
-	if (section != SECTION_QUESTION) {
+	if (frame->section != SECTION_QUESTION) {
 		frame->ttl = get32(wire + at + 4);
 		if ((frame->end += get16(wire + at + 8)) > frames->len)
 			return false;
 	}
 	frames->at = frame->end;
-	frames->seen++;
+	frames->left--;
 	frames->cut = false;
 	return true;
 }

@@ -48,7 +48,8 @@ struct frame {
 /* Set `wire` and `len`, which is at least HEADER_SIZE, and zero the rest. */
 struct frames {
 	const uint8_t *wire;
-	size_t len, at, seen;
+	size_t len, at;
+	size_t sections, left; /* How many are begun, and what remains of the last. */
 	uint8_t owner[NAME_SIZE];
 	size_t owner_at; /* Where that name was read, or 0. */
 	bool cut;        /* The message ended, or became unreadable, before its counts were met. */

@@ -316,24 +316,22 @@ name_unpack(uint8_t *name, const uint8_t *wire, size_t len, size_t *at, bool *co
 
 /* `out` has room for four characters a byte. */
 static size_t
-format(char *out, const uint8_t *name)
+format(char *restrict out, const uint8_t *restrict name)
 {
 	char *p = out;
 
 	if (name_is_root(name))
 		*p++ = '.';
-	for (size_t len; (len = *name++) != 0; *p++ = '.') {
-		for (; len > 0; len--) {
-			uint8_t c = *name++;
-
-			if (is_host_byte(c) || c == '*') {
-				*p++ = (char)c;
+	for (; !name_is_root(name); *p++ = '.') {
+		for (const uint8_t *end = name_parent(name); ++name < end;) {
+			if (is_host_byte(*name) || *name == '*') {
+				*p++ = (char)*name;
 				continue;
 			}
 			*p++ = '\\';
-			*p++ = (char)('0' + c / 100);
-			*p++ = (char)('0' + c / 10 % 10);
-			*p++ = (char)('0' + c % 10);
+			*p++ = (char)('0' + *name / 100);
+			*p++ = (char)('0' + *name / 10 % 10);
+			*p++ = (char)('0' + *name % 10);
 		}
 	}
 	return (size_t)(p - out);

@@ -108,7 +108,7 @@ rdata_lower(uint16_t type, uint8_t *data, size_t len)
 {
 	size_t at = 0;
 
-	if (type == TYPE_PTR)
+	if (type == TYPE_PTR || type == TYPE_A || type == TYPE_AAAA)
 		return;
 	for (const struct field *f = rrtype_find(type)->fields; f->kind != FIELD_END; f++) {
 		if (f->kind == FIELD_NAME)

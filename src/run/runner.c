@@ -301,8 +301,11 @@ step(struct runner *runner)
 	struct work *work;
 
 	any |= source_drain(runner->session->source);
-	for (; (work = list_shift(&runner->ready)) != NULL; any = true)
+	/* Emitting at once makes the next result the first in line, which is not copied. */
+	for (; (work = list_shift(&runner->ready)) != NULL; any = true) {
 		advance(work);
+		emit(runner);
+	}
 	return emit(runner) || any;
 }
 

@@ -70,18 +70,33 @@ buf_printf(struct buf *buf, const char *format, ...)
 	buf->len += need;
 }
 
+/* Nearly all numbers have four digits or fewer, which this writes without a loop. */
+static void
+put_digits(struct buf *buf, unsigned value, bool padded)
+{
+	char *start = buf_room(buf, 4), *out = start;
+
+	if (padded || value >= 100) {
+		if (padded || value >= 1000)
+			*out++ = (char)('0' + value / 1000);
+		*out++ = (char)('0' + value / 100 % 10);
+		value %= 100;
+	}
+	if (out > start || value >= 10)
+		*out++ = (char)('0' + value / 10);
+	*out++ = (char)('0' + value % 10);
+	buf->len += (size_t)(out - start);
+}
+
 void
 buf_uint(struct buf *buf, uint64_t value)
 {
-	char *out = buf_room(buf, 20);
-	size_t digits = value < 10 ? 1 : value < 100 ? 2 : 3;
-
-	for (uint64_t rest = value; rest >= 1000; rest /= 10)
-		digits++;
-	buf->len += digits;
-	for (; digits > 1; value /= 10)
-		out[--digits] = (char)('0' + value % 10);
-	out[0] = (char)('0' + value);
+	if (value < 10000) {
+		put_digits(buf, (unsigned)value, false);
+		return;
+	}
+	buf_uint(buf, value / 10000);
+	put_digits(buf, (unsigned)(value % 10000), true);
 }
 
 void

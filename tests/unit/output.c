@@ -28,14 +28,14 @@ END_TEST
 
 START_TEST(fractions)
 {
-	static const double values[] = {0, 1, 0.3, 1 / 131072.0, 12.05};
+	static const double values[] = {0, 1, 0.3, 1 / 131072.0, 100012.05};
 	struct buf out = {0};
 
 	for (size_t i = 0; i < COUNT(values); i++) {
 		put_fraction(&out, values[i]);
 		buf_putc(&out, ' ');
 	}
-	ck_assert_str_eq(buf_keep(&out, &scratch), "0 1 0.3 0.000007629 12.05 ");
+	ck_assert_str_eq(buf_keep(&out, &scratch), "0 1 0.3 0.000007629 100012.05 ");
 }
 END_TEST
 

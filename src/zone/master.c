@@ -72,6 +72,20 @@ read_record(struct file *file, const struct lexer *entry)
 	return true;
 }
 
+/* People leave the dot off a first $ORIGIN. That is safe to mend if it has nothing to be under. */
+static bool
+names_zone_without_dot(const struct context *context, struct span text)
+{
+	struct arena arena = {0};
+	bool same;
+
+	if (!context->has_origin)
+		return span_has(text, '.');
+	same = context->origin_is_guess && span_is(text, name_host(&arena, context->origin));
+	arena_clear(&arena);
+	return same;
+}
+
 static bool
 do_origin(struct file *file, const struct token *args, size_t count)
 {
@@ -79,10 +93,8 @@ do_origin(struct file *file, const struct token *args, size_t count)
 	uint8_t name[NAME_SIZE];
 
 	(void)count;
-	/* People leave the dot off a first $ORIGIN; there is nothing else that it could be under.
-	 */
-	if (origin == NULL || (file->context.origin_is_guess && !file->context.has_owner))
-		origin = span_is(args[0].text, "@") ? origin : NAME_ROOT;
+	if (names_zone_without_dot(&file->context, args[0].text))
+		origin = NAME_ROOT;
 	if (!token_name(name, args[0].text, origin, "origin", &file->complaint))
 		return complain(file, NULL);
 	context_set_origin(&file->context, name);

@@ -71,7 +71,8 @@ def test_encode(world):
 @pytest.mark.parametrize("name, text", [
     ("example.com.dns", "@ IN SOA dc. root. (\n 1 ; serial\n 9 9 9 9 )\n@ 0 WINS L2 C900 (\n 192.0.2.5 )\n_sip._udp [AGE:3636304] 600 SRV 0 100 1 a\n"),
     ("export.2026.txt", f";; SOA Record\nexample.com\t3600\tIN\tSOA\ta. b. 1 1 1 1 1\n{SIP}.\t1\tIN\tSRV\t0 0 1 a.example.com. ; cf_tags=x\n@ TXT \"{'k' * 400}\"\n"),
-    ("db.example.com", "_sip._udp SRV 0 0 1 a\n"), ("sub/main", "$ORIGIN example.com\n$INCLUDE part _udp\n")], ids=range(4))
+    ("db.example.com", "_sip._udp SRV 0 0 1 a\n"), ("sub/main", "$ORIGIN example.com\n$INCLUDE part _udp\n"),
+    ("example.com.zone", "$ORIGIN _udp\n$INCLUDE sub/part\n"), ("example.com.db", "$ORIGIN example.com\n_sip._udp SRV 0 0 1 a\n")], ids=range(6))
 def test_exports_and_origins(world, name, text):
     world.file("sub/part", "_sip SRV 0 0 1 a.example.com.\n")
     assert world.run("--zone", world.file(name, text), SIP, "--short").out.endswith(" 1 a.example.com.\n")

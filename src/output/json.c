@@ -143,7 +143,7 @@ put_instance(struct buf *out, const struct entry *entry)
 }
 
 static void
-put_entry(struct buf *out, const struct entry *entry, bool probed)
+put_entry(struct buf *out, const struct report *report, const struct entry *entry)
 {
 	json_raw(out, NULL, "{");
 	json_uint(out, "rank", entry->rank);
@@ -165,7 +165,9 @@ put_entry(struct buf *out, const struct entry *entry, bool probed)
 		json_address(
 		    out, NULL, &entry->host->addresses.at[entry->first_address + i].address);
 	buf_putc(out, ']');
-	if (probed)
+	if (report->query.kind != QUERY_NAME && entry->rr != NULL)
+		json_name(out, "name", entry->rr->owner);
+	if (report->probed)
 		put_probes(out, entry);
 	if (entry->uri.len > 0)
 		json_span(out, "uri", entry->uri);
@@ -325,7 +327,7 @@ json_report(struct page *page, const struct report *report)
 	json_raw(out, "order", "[");
 	EACH (const struct entry, entry, report->entries)
 		if (entry->kept)
-			put_entry(out, entry, report->probed);
+			put_entry(out, report, entry);
 	buf_putc(out, ']');
 	json_raw(out, "uris", "[");
 	EACH (const struct uri, uri, report->uris) {

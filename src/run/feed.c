@@ -81,34 +81,33 @@ next_line(struct feed *feed, struct query *query, struct arena *arena)
 }
 
 void
-feed_listed(struct query *query, const uint8_t *name, const char *text, struct arena *arena)
+feed_listed(struct query *query, const uint8_t *name, struct arena *arena)
 {
 	*query = (struct query){.kind = QUERY_NAME,
 	    .name = name,
 	    .absolute = true,
 	    .listed = true,
-	    .text = text ? text : name_host(arena, name)};
+	    .text = name_host(arena, name)};
 }
 
+/* The SRV sets and then, for lint, the NAPTR sets. */
 static enum feed_result
 next_set(struct feed *feed, struct query *query, struct arena *arena)
 {
-	const struct session *session = feed->session;
+	const struct store *store = &feed->session->store;
+	const struct node *node, *apex;
+	bool naptr = feed->set >= store->srv.len;
 
-	while (feed->set < session->store.sets.len) {
-		const struct listed *set = &session->store.sets.at[feed->set++];
-		const struct node *apex = node_apex(set->node);
-
-		if (set->type == TYPE_NAPTR && !session->style.check)
-			continue;
-		feed_listed(query, set->node->name, session->style.check ? "" : NULL, arena);
-		query->kind = set->type == TYPE_NAPTR ? QUERY_NAPTR_LINT : QUERY_NAME;
-		query->pointed_at = set->node->flags & NODE_POINTED_AT;
-		table_expect(&session->store.names, name_hash(query->name));
-		query->zone = apex ? apex->name : NULL;
-		return FEED_QUERY;
-	}
-	return FEED_END;
+	if (feed->set == store->srv.len + (feed->session->style.check ? store->naptr.len : 0))
+		return FEED_END;
+	node = naptr ? store->naptr.at[feed->set - store->srv.len] : store->srv.at[feed->set];
+	feed->set++;
+	table_expect(&store->names, name_hash(node->name));
+	feed_listed(query, node->name, arena);
+	query->kind = naptr ? QUERY_NAPTR_LINT : QUERY_NAME;
+	query->pointed_at = node->flags & NODE_POINTED_AT;
+	query->zone = (apex = node_apex(node)) != NULL ? apex->name : NULL;
+	return FEED_QUERY;
 }
 
 enum feed_result

@@ -26,6 +26,6 @@ bool feed_open(struct feed *feed, struct session *session, struct error *error);
 enum feed_result feed_next(struct feed *feed, struct query *query, struct arena *arena);
 void feed_close(struct feed *feed);
 /* A query for a name that srvq has found itself. */
-void feed_listed(struct query *query, const uint8_t *name, const char *text, struct arena *arena);
+void feed_listed(struct query *query, const uint8_t *name, struct arena *arena);
 
 #endif

@@ -182,7 +182,7 @@ expand_discovery(struct work *parent)
 		work = work_new(runner);
 		report = &work->lookup.report;
 		feed_listed(&report->query, name_copy(&report->arena, set->fetch->question.name),
-		    arena_strdup(&report->arena, found->query.text), &report->arena);
+		    &report->arena);
 		for (size_t i = 0; count == 0 && i < found->findings.len; i++)
 			if (found->findings.at[i].explains_gap)
 				report_adopt(report, &found->findings.at[i]);
@@ -356,10 +356,10 @@ runner_run(struct session *session, struct sink *sink, int *status, struct error
 	list_init(&runner.ready);
 	summary_init(&runner.summary, session);
 	for (size_t i = 0;
-	     i < session->store.sets.len && session_is_whole_zone(session) && !runner.summary.lint;
+	     i < session->store.srv.len && session_is_whole_zone(session) && !runner.summary.lint;
 	     i++)
 		runner.name_width =
-		    MAX(runner.name_width, text_width(session->store.sets.at[i].node->name));
+		    MAX(runner.name_width, text_width(session->store.srv.at[i]->name));
 	signals_catch(&session->loop);
 	output_header(&sink->page);
 	while ((runner.input != FEED_END || !list_empty(&runner.slots)) && !runner.stopped &&

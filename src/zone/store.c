@@ -97,8 +97,10 @@ add_record(struct master *master, const struct rr *rr)
 	if (news == NODE_APEX && store->first_apex == NULL)
 		store->first_apex = node->name;
 	node->flags |= NODE_WRITTEN | news;
-	if (news & (NODE_SRV | NODE_NAPTR))
-		*VEC_ADD(NULL, store->sets) = (struct listed){node, rr->type};
+	if (news == NODE_SRV)
+		*VEC_ADD(NULL, store->srv) = node;
+	if (news == NODE_NAPTR)
+		*VEC_ADD(NULL, store->naptr) = node;
 	if (rr->data == NULL)
 		return;
 	size = rr_stored_size(rr);
@@ -148,15 +150,15 @@ store_rr(const struct store *store, const struct node *node, const struct stored
 void
 store_finish(struct store *store)
 {
-	EACH (const struct listed, set, store->sets) {
-		for (const struct stored *s = set->node->newest; s && set->type == TYPE_NAPTR;
-		     s = s->older) {
-			struct rr rr = store_rr(store, set->node, s);
-			struct node *named = s->type == TYPE_NAPTR
-			    ? store_find(store, rr_naptr(&rr).replacement)
-			    : NULL;
+	for (size_t i = 0; i < store->naptr.len; i++) {
+		const struct node *node = store->naptr.at[i];
 
-			if (named != NULL)
+		for (const struct stored *s = node->newest; s != NULL; s = s->older) {
+			struct rr rr = store_rr(store, node, s);
+			struct node *named;
+
+			if (rr.type == TYPE_NAPTR &&
+			    (named = store_find(store, rr_naptr(&rr).replacement)) != NULL)
 				named->flags |= NODE_POINTED_AT;
 		}
 	}
@@ -176,6 +178,7 @@ store_clear(struct store *store)
 	arena_clear(&store->arena);
 	table_clear(&store->names);
 	free(store->files.at);
-	free(store->sets.at);
+	free(store->srv.at);
+	free(store->naptr.at);
 	free(store->faults.at);
 }

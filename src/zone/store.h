@@ -33,12 +33,6 @@ struct node {
 	uint8_t name[];
 };
 
-/* An SRV or NAPTR set. */
-struct listed {
-	const struct node *node;
-	uint16_t type;
-};
-
 struct unreadable {
 	struct place place;
 	const uint8_t *owner;
@@ -51,7 +45,8 @@ struct store {
 	struct table names;
 	struct node *last;
 	VEC(const char *) files;
-	VEC(struct listed) sets; /* In the order of the files. */
+	VEC(const struct node *) srv,
+	    naptr; /* The owners of such sets, in the order of the files. */
 	VEC(struct unreadable) faults;
 	const uint8_t *first_apex; /* NULL if there is no SOA. */
 	size_t records;

@@ -109,6 +109,11 @@ def test_mongodb(world, target, txt, options, code):
     assert (got.code, got.problems) == (code, {"profile-rule"} if code == 7 else set()) and "s3cret" not in got.out + got.err
 
 
+def test_an_entry_names_its_service(world):
+    names = world.offline(MAIL + HOSTS, "--profile", "mail", "example.com", "--json").column("name")
+    assert [name.split(".")[0] for name in names] == ["_pop3", "_imaps", "_pop3s", "_submission"]
+
+
 def test_ignored_weights_are_said(world):
     got = world.offline("_mongodb._tcp SRV 1 9 1 a\n_mongodb._tcp SRV 2 0 1 b" + HOSTS, "mongodb+srv://example.com", "--json")
     assert got.column("chance") == [0.5, 0.5] and "ignore" in got["notes"][0]
@@ -146,7 +151,7 @@ def test_discovery_leaves_wildcards_out(world):
     zone = world.serve("*._tcp SRV 0 0 1 c\n_ssh._tcp SRV 0 0 22 a\n_imap._tcp SRV 0 0 0 .\n_ldap._tcp.dc._msdcs SRV 0 0 389 b" + HOSTS)
     for source in ([], ["--zone", zone]):
         found = world.run(*source, "--discover", "example.com", "--json").reports
-        assert [r["name"] for r in found] == ["_ldap._tcp.dc._msdcs.example.com.", "_ssh._tcp.example.com."]
+        assert [r["query"] + "." for r in found] == [r["name"] for r in found] == ["_ldap._tcp.dc._msdcs.example.com.", "_ssh._tcp.example.com."]
         assert [world.run(*source, "--discover", name).code for name in ("a.example.com", "no.example.com", "example.net")] == [5, 3, 6]
 
 

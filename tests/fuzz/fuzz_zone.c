@@ -20,20 +20,21 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		struct source *source = zones_new(&store, size % 2);
 
 		store_finish(&store);
-		for (size_t i = 0; i < MIN(store.sets.len, MOST_SETS); i++) {
-			struct query query = {.kind = QUERY_NAME,
-			    .name = store.sets.at[i].node->name,
-			    .text = "set",
-			    .listed = i % 2};
-
-			if (store.sets.at[i].type == TYPE_NAPTR) {
-				query.kind = i % 2 ? QUERY_NAPTR_LINT
-				    : size % 2     ? QUERY_ENUM
-				                   : QUERY_NAPTR;
-				query.input = i % 2 ? NULL : "+441632960083";
-			}
-			harness_run(source, &query);
-		}
+		for (size_t i = 0; i < MIN(store.srv.len, MOST_SETS); i++)
+			harness_run(source,
+			    &(struct query){.kind = QUERY_NAME,
+			        .name = store.srv.at[i]->name,
+			        .text = "set",
+			        .listed = i % 2});
+		for (size_t i = 0; i < MIN(store.naptr.len, MOST_SETS); i++)
+			harness_run(source,
+			    &(struct query){.kind = i % 2 ? QUERY_NAPTR_LINT
+			            : size % 2            ? QUERY_ENUM
+			                                  : QUERY_NAPTR,
+			        .name = store.naptr.at[i]->name,
+			        .text = "set",
+			        .listed = i % 2,
+			        .input = i % 2 ? NULL : "+441632960083"});
 		harness_run(source,
 		    &(struct query){.kind = QUERY_PROFILE,
 		        .name = origin,

@@ -94,7 +94,8 @@ resolver_differs(struct check *check, const struct set *set)
 		return;
 	if (ours.len == 0) {
 		finding = check_say(check, about_fetch(fetch),
-		    "the resolver gives nothing for %s, though %s has %zu record%s; clients that use this resolver cannot find the service",
+		    "the resolver gives nothing for %s, though %s has %zu record%s; clients that "
+		    "use this resolver cannot find the service",
 		    check_name(check, fetch->end), server_name(check, view.first),
 		    theirs->records.len, PLURAL(theirs->records.len));
 		finding->severity = SEVERITY_ERROR;
@@ -102,10 +103,12 @@ resolver_differs(struct check *check, const struct set *set)
 		    ? arena_printf(check->arena,
 		          "wait up to %u s for the cached absence to expire, or flush the resolver",
 		          fetch->answer->ttl)
-		    : "use a resolver that passes this record type on; some routers and filters drop it";
+		    : "use a resolver that passes this record type on; some routers and filters "
+		      "drop it";
 	} else {
 		finding = check_say(check, about_fetch(fetch),
-		    "the resolver's set for %s %s, unlike that of %s; its clients use it for %u s more",
+		    "the resolver's set for %s %s, unlike that of %s; its clients use it for %u s "
+		    "more",
 		    check_name(check, fetch->end), difference(check, ours, theirs->records),
 		    server_name(check, view.first), rrs_least_ttl(ours));
 		finding->fix = "wait for the TTL, or flush the resolver";
@@ -114,8 +117,8 @@ resolver_differs(struct check *check, const struct set *set)
 	        outcome_is_known(fetch->outcome)) ||
 	    theirs->outcome == OUTCOME_NXDOMAIN) {
 		finding->severity = SEVERITY_NOTE;
-		finding->fix =
-		    "nothing, if the resolver is meant to have its own view of the zone (split horizon)";
+		finding->fix = "nothing, if the resolver is meant to have its own view of the zone "
+		               "(split horizon)";
 	}
 }
 
@@ -203,7 +206,8 @@ authority_lame(struct check *check, const struct set *set)
 		if (is_silent_or_lame(authority) &&
 		    !is_out_of_reach(authority, consult(set->fetch)))
 			check_say(check, about_fetch(set->fetch),
-			    "%s is listed for the zone but does not serve it (%s); resolvers that pick it lose time",
+			    "%s is listed for the zone but does not serve it (%s); resolvers that "
+			    "pick it lose time",
 			    server_name(check, authority), complaint(authority))
 			    ->fix = "repair that server, or take it out of the NS records";
 	}

@@ -69,8 +69,8 @@ void
 naptr_flags(struct check *check, const struct step *step)
 {
 	if (has_fault(check, step, NAPTR_BAD_FLAGS))
-		say_skipped(check, step)->fix =
-		    "use \"s\" for an SRV name, \"a\" for a host, \"u\" for a URI, or \"\" for more rules";
+		say_skipped(check, step)->fix = "use \"s\" for an SRV name, \"a\" for a host, "
+		                                "\"u\" for a URI, or \"\" for more rules";
 }
 
 void
@@ -147,7 +147,8 @@ naptr_transport_mismatch(struct check *check, const struct step *step)
 	    (wanted = naptr_label_wanted(rule.service, rule.replacement)) == NULL)
 		return;
 	check_say(check, about_record(step->rule),
-	    "%s points at %s, which is for another transport; clients use the wrong protocol on those ports",
+	    "%s points at %s, which is for another transport; clients use the wrong protocol on "
+	    "those ports",
 	    describe(check, step), check_name(check, rule.replacement))
 	    ->fix = arena_printf(check->arena, "point it at a %s_%.*s name, or change its service",
 	    span_starts(rule.service, "SIPS+")      ? "_sips."

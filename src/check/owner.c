@@ -65,7 +65,8 @@ owner_origin_doubled(struct check *check, const struct set *set)
 	if (origin != NULL &&
 	    (name_depth(origin) >= 2 || (zone != NULL && name_equal(origin, zone))))
 		check_say(check, about_fetch(fetch),
-		    "the owner %s has the origin twice because a final dot is missing, so no client asks for it",
+		    "the owner %s has the origin twice because a final dot is missing, so no "
+		    "client asks for it",
 		    check_name(check, fetch->end))
 		    ->fix =
 		    moved(check, fetch, name_join(check->arena, fetch->end, origin, NAME_ROOT));
@@ -158,7 +159,8 @@ service_name(struct check *check, const struct set *set)
 	if (!service_is_well_formed(parts.service) && label_is_protocol(parts.protocol) &&
 	    !name_is_consul(name) && !span_is(parts.service, "*"))
 		check_say(check, about_fetch(set->fetch),
-		    "the service label of %s is not one that RFC 6335 allows, so it is likely mistyped and some clients reject it",
+		    "the service label of %s is not one that RFC 6335 allows, so it is likely "
+		    "mistyped and some clients reject it",
 		    check_name(check, name))
 		    ->fix =
 		    "use letters, digits and single inner hyphens, with at least one letter";

@@ -159,7 +159,8 @@ not_offered(struct check *check, const struct set *set)
 {
 	if (rrs_real_targets(set->fetch->records) == 0)
 		check_say(check, about_fetch(set->fetch),
-		    "%s has only the target \".\", which tells clients that the service is not offered",
+		    "%s has only the target \".\", which tells clients that the service is not "
+		    "offered",
 		    check_name(check, set->fetch->end));
 }
 

@@ -26,7 +26,8 @@ record_malformed(struct check *check, const struct set *set)
 
 	if (count > 0)
 		check_say(check, about_fetch(fetch),
-		    "%s sent %zu %s record%s for %s with data of the wrong length; many clients drop the whole reply",
+		    "%s sent %zu %s record%s for %s with data of the wrong length; many clients "
+		    "drop the whole reply",
 		    who(check, answer_origin(fetch->answer)), count,
 		    rrtype_find(fetch->question.type)->name, PLURAL(count),
 		    check_name(check, fetch->end))
@@ -41,7 +42,8 @@ target_compressed(struct check *check, const struct set *set)
 	EACH (const struct rr, rr, fetch->records) {
 		if (rr->flags & RR_COMPRESSED && (rr->type == TYPE_SRV || rr->type == TYPE_NAPTR)) {
 			check_say(check, about_record(rr),
-			    "%s compresses names inside the %s data of %s; strict clients reject the reply",
+			    "%s compresses names inside the %s data of %s; strict clients reject "
+			    "the reply",
 			    who(check, answer_origin(fetch->answer)), rrtype_find(rr->type)->name,
 			    check_name(check, rr->owner))
 			    ->fix = "update that server, or the proxy in front of it";
@@ -57,7 +59,8 @@ reply_cut(struct check *check, const struct set *set)
 
 	if (cut != NULL)
 		check_say(check, about_fetch(set->fetch),
-		    "the reply for %s from %s ends early without the TC flag; clients see a broken message and do not try TCP",
+		    "the reply for %s from %s ends early without the TC flag; clients see a broken "
+		    "message and do not try TCP",
 		    check_name(check, set->fetch->end), who(check, cut))
 		    ->fix = "look for a firewall or router that cuts DNS packets";
 }
@@ -71,7 +74,8 @@ udp_tcp_differ(struct check *check, const struct set *set)
 	if (tcp == NULL || tcp->records.len <= udp->records.len)
 		return;
 	finding = check_say(check, about_fetch(udp),
-	    "%s gives %zu record%s for %s over UDP and %zu over TCP, without the TC flag; most clients never see the rest",
+	    "%s gives %zu record%s for %s over UDP and %zu over TCP, without the TC flag; most "
+	    "clients never see the rest",
 	    who(check, answer_origin(udp->answer)), udp->records.len, PLURAL(udp->records.len),
 	    check_name(check, udp->end), tcp->records.len);
 	finding->fix = "have the server set TC when it leaves records out";
@@ -116,7 +120,8 @@ tcp_unavailable(struct check *check, const struct set *set)
 		failed = failed_tcp_exchange(set->fetch->evidence->tcp);
 	if (failed != NULL)
 		check_say(check, about_fetch(set->fetch),
-		    "%s does not answer over TCP (%s), so an answer too large for UDP cannot be had",
+		    "%s does not answer over TCP (%s), so an answer too large for UDP cannot be "
+		    "had",
 		    who(check, failed), exchange_outcome(failed))
 		    ->fix = "open the server's DNS port for TCP too";
 }
@@ -132,7 +137,8 @@ edns_rejected(struct check *check, const struct set *set)
 	EACH (const struct exchange, exchange, answer->exchanges)
 		if (exchange->edns && endpoint_equal(&exchange->server, &last->server))
 			check_say(check, about_fetch(set->fetch),
-			    "%s answers only without EDNS; that costs a round trip and caps UDP at 512 bytes, and newer resolvers give up",
+			    "%s answers only without EDNS; that costs a round trip and caps UDP at "
+			    "512 bytes, and newer resolvers give up",
 			    who(check, last))
 			    ->fix = "update the server, or the firewall that inspects DNS";
 }
@@ -156,7 +162,8 @@ say_bogus(struct check *check, const struct fetch *fetch, struct subject subject
 		return false;
 	ede = &fetch->answer->ede;
 	check_say(check, subject,
-	    "DNSSEC validation of %s fails (%s), so clients behind validating resolvers get nothing",
+	    "DNSSEC validation of %s fails (%s), so clients behind validating resolvers get "
+	    "nothing",
 	    check_name(check, fetch->end),
 	    ede_is_bogus(ede) ? ede_name(ede->code)
 	                      : "the resolver answers only with checking disabled")

@@ -20,7 +20,8 @@ dot_with_targets(struct check *check, const struct set *set)
 	EACH (const struct rr, rr, set->fetch->records) {
 		if (is_dot(rr) && rrs_real_targets(set->fetch->records) > 0) {
 			check_say(check, about_record(rr),
-			    "%s has the target \".\", which means \"not offered\", beside real targets; some clients give up, and others skip it",
+			    "%s has the target \".\", which means \"not offered\", beside real "
+			    "targets; some clients give up, and others skip it",
 			    check_name(check, rr->owner))
 			    ->fix =
 			    arena_printf(check->arena, "remove %s", check_record(check, rr));
@@ -74,7 +75,8 @@ fields_swapped(struct check *check, const struct set *set)
 		meant.priority = srv.priority == meant.port ? srv.weight : srv.priority;
 		meant.weight = srv.port;
 		check_say(check, about_record(rr),
-		    "the usual port %u stands as the %s, so clients connect to %s on port %u; the order is priority, weight, port",
+		    "the usual port %u stands as the %s, so clients connect to %s on port %u; the "
+		    "order is priority, weight, port",
 		    meant.port, srv.priority == meant.port ? "priority" : "weight",
 		    check_name(check, srv.target), srv.port)
 		    ->fix = check_srv(check, rr, meant);
@@ -104,7 +106,8 @@ duplicate_target(struct check *check, const struct set *set)
 	for (const struct rr *rr = sorted + 1; rr < sorted + records.len; rr++)
 		if (by_endpoint(rr - 1, rr) == 0 && !is_dot(rr))
 			check_say(check, about_record(rr->index > rr[-1].index ? rr : rr - 1),
-			    "%s port %u is in the set twice, so clients try it again instead of failing over",
+			    "%s port %u is in the set twice, so clients try it again instead of "
+			    "failing over",
 			    check_name(check, rr_srv(rr).target), rr_srv(rr).port)
 			    ->fix =
 			    arena_printf(check->arena, "remove %s", check_record(check, rr));
@@ -124,7 +127,8 @@ ttl_mismatch(struct check *check, const struct set *set)
 		odd = rr->ttl != first->ttl && (odd == NULL || rr->index < odd->index) ? rr : odd;
 	if (odd != NULL)
 		check_say(check, about_record(odd),
-		    "the records of %s have different TTLs, %u and %u; servers and caches each settle on one of their own",
+		    "the records of %s have different TTLs, %u and %u; servers and caches each "
+		    "settle on one of their own",
 		    check_name(check, odd->owner), first->ttl, odd->ttl)
 		    ->fix = arena_printf(
 		    check->arena, "give them all the same TTL, such as %u", rrs_least_ttl(records));
@@ -158,7 +162,8 @@ weight_zero_mixed(struct check *check, const struct set *set)
 		while (is_dot(rr))
 			rr++;
 		check_say(check, about_record(rr),
-		    "%s has weight 0 beside other weights, yet comes first %.3g%% of the time by RFC 2782, and never in some clients",
+		    "%s has weight 0 beside other weights, yet comes first %.3g%% of the time by "
+		    "RFC 2782, and never in some clients",
 		    check_name(check, rr_srv(rr).target), 100 * tally_chance(&tally, 0))
 		    ->fix = "if it is only a backup, give it a higher priority number";
 	}
@@ -182,7 +187,8 @@ weight_skew(struct check *check, const struct set *set)
 			    MAX(chance - share, share - chance) < SKEW_LIMIT)
 				continue;
 			check_say(check, about_record(rr),
-			    "%s has %.0f%% of the weight but comes first %.0f%% of the time, because RFC 2782's draw is uneven for small weights",
+			    "%s has %.0f%% of the weight but comes first %.0f%% of the time, "
+			    "because RFC 2782's draw is uneven for small weights",
 			    check_name(check, rr_srv(rr).target), 100 * share, 100 * chance)
 			    ->fix = "multiply the weights of this priority by " QUOTE(SKEW_FACTOR);
 			break;
@@ -207,7 +213,8 @@ answer_over_512(struct check *check, const struct set *set)
 	    (type != TYPE_SRV && type != TYPE_NAPTR))
 		return;
 	finding = check_say(check, about_fetch(fetch),
-	    "the answer for %s takes %zu bytes, so clients %smust ask again over TCP, and some cannot",
+	    "the answer for %s takes %zu bytes, so clients %smust ask again over TCP, and some "
+	    "cannot",
 	    check_name(check, fetch->end), size, size > EDNS_SIZE ? "" : "without EDNS ");
 	finding->fix = "use fewer records or shorter names";
 	if (type == TYPE_SRV && size <= EDNS_SIZE &&
@@ -233,7 +240,8 @@ cname_and_other_data(struct check *check, const struct set *set)
 
 	if (fetch->answer != NULL && fetch->answer->beside_cname && !set->optional)
 		check_say(check, (struct subject){fetch->end, fetch->answer->cname_place},
-		    "%s has a CNAME as well as %s records; servers refuse to load such a zone, or hide the records behind the alias",
+		    "%s has a CNAME as well as %s records; servers refuse to load such a zone, or "
+		    "hide the records behind the alias",
 		    check_name(check, fetch->end), rrtype_find(fetch->question.type)->name)
 		    ->fix = "remove either the CNAME or the other records";
 }

@@ -34,7 +34,8 @@ target_is_address(struct check *check, const struct entry *entry)
 	if (!address_parse(&address, span_trim(text, "[]")) || !name_within(entry->rr->owner, rest))
 		return false;
 	check_say(check, about_record(entry->rr),
-	    "the target %s is the address %s spelt as a name; clients look that name up, and never use it as an address",
+	    "the target %s is the address %s spelt as a name; clients look that name up, and never "
+	    "use it as an address",
 	    entry->host->text, address_text(check->arena, &address))
 	    ->fix = arena_printf(check->arena,
 	    "give a host name an %s record for %s, and make that name the target",
@@ -54,7 +55,8 @@ is_full_name(const uint8_t *name, const uint8_t *origin)
 	/* pbx.eu.example.com is more likely a region, so a country's code needs one label more. */
 	return labels >= 3 &&
 	    span_among(last,
-	        "at au be br ca ch cn co cz de dk es eu fi fr in it jp me nl no nz pl ru se uk us za");
+	        "at au be br ca ch cn co cz de dk es eu fi fr in it jp me nl no nz pl ru se uk us "
+	        "za");
 }
 
 bool
@@ -77,7 +79,8 @@ target_origin_doubled(struct check *check, const struct entry *entry)
 		return false;
 	meant = name_join(check->arena, name, origin, NAME_ROOT);
 	check_say(check, about_record(entry->rr),
-	    "the target %s lacks its final dot, so the origin was added and clients look up %s instead",
+	    "the target %s lacks its final dot, so the origin was added and clients look up %s "
+	    "instead",
 	    check_name(check, meant), entry->host->text)
 	    ->fix = retargeted(check, entry, meant);
 	return true;
@@ -88,7 +91,8 @@ target_unsafe(struct check *check, const struct entry *entry)
 {
 	if (entry->state == STATE_UNSAFE)
 		check_say(check, about_record(entry->rr),
-		    "the target %s is no host name: clients reject it, and a script might run it; srvq never uses it",
+		    "the target %s is no host name: clients reject it, and a script might run it; "
+		    "srvq never uses it",
 		    entry->host->text)
 		    ->fix = "use only letters, digits and hyphens, with no hyphen in front";
 	return entry->state == STATE_UNSAFE;
@@ -128,7 +132,8 @@ target_is_alias(struct check *check, const struct entry *entry)
 		if (asked == NULL || asked->aliases.len == 0)
 			continue;
 		check_say(check, about_record(entry->rr),
-		    "the target %s is an alias of %s; RFC 2782 forbids that, and strict clients skip it",
+		    "the target %s is an alias of %s; RFC 2782 forbids that, and strict clients "
+		    "skip it",
 		    entry->host->text, check_name(check, asked->end))
 		    ->fix =
 		    asked->outcome == OUTCOME_FAILED ? NULL : retargeted(check, entry, asked->end);
@@ -154,7 +159,8 @@ target_not_hostname(struct check *check, const struct entry *entry)
 	}
 	if (strchr(host->text, '_') != NULL)
 		check_say(check, about_record(entry->rr),
-		    "the target %s has an underscore; resolvers that check host names refuse it, and no public certificate can name it",
+		    "the target %s has an underscore; resolvers that check host names refuse it, "
+		    "and no public certificate can name it",
 		    host->text)
 		    ->fix = "rename the host, with a hyphen for the underscore";
 	return false;
@@ -181,7 +187,8 @@ additional_differs(struct check *check, const struct entry *entry)
 		if (same && siblings == direct->records.len)
 			continue;
 		check_say(check, about_record(entry->rr),
-		    "the additional section gives %s for %s, but a direct lookup gives %s; clients that trust it go elsewhere than those that ask",
+		    "the additional section gives %s for %s, but a direct lookup gives %s; clients "
+		    "that trust it go elsewhere than those that ask",
 		    address_text(check->arena, &address), host->text,
 		    same                      ? "more"
 		        : direct->records.len ? "others"

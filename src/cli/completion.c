@@ -59,7 +59,8 @@ write_bash(struct buf *out, const struct vocabulary *words)
 		if (takes_file(o) || o->kind == OPTION_REST)
 			buf_printf(out,
 			    ")\n\t\tcompopt -o filenames 2>/dev/null\n"
-			    "\t\tmapfile -t COMPREPLY < <(compgen -%c -- \"$cur\")\n\t\treturn ;;\n",
+			    "\t\tmapfile -t COMPREPLY < <(compgen -%c -- \"$cur\")\n\t\treturn "
+			    ";;\n",
 			    takes_file(o) ? 'f' : 'c');
 		else
 			buf_printf(out, ") words='%s' ;;\n",

@@ -169,7 +169,8 @@ parse_three_words(
 
 	if (!is_plain_label(service) || !is_plain_label(protocol) || span_has(words[2], ':'))
 		return FAIL(error,
-		    "three words are a service, a protocol and a domain, the first two of letters, digits and hyphens");
+		    "three words are a service, a protocol and a domain, the first two of letters, "
+		    "digits and hyphens");
 	return uri_parse_host(query, uri_after_user(words[2]), false, arena, error) &&
 	    put_labels_before(query,
 	        arena_printf(arena, "_%.*s._%.*s", SPAN_ARG(service), SPAN_ARG(protocol)), arena,

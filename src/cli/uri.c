@@ -195,7 +195,8 @@ uri_parse(struct query *query, struct span text, const struct query_rules *optio
 		return parse_well_known(query, name, "uri.arpa.", arena, error);
 	if (scheme == NULL)
 		return FAIL(error,
-		    "this is no name, and its scheme is none of sip, sips, xmpp, stun, stuns, turn, turns, mongodb+srv, tel and urn");
+		    "this is no name, and its scheme is none of sip, sips, xmpp, stun, stuns, "
+		    "turn, turns, mongodb+srv, tel and urn");
 	if (options->profile != NULL && !span_starts(span_of(options->profile), scheme->profile))
 		return FAIL(error, "its scheme is for the %s profile, not for %s", scheme->profile,
 		    options->profile);
@@ -226,7 +227,8 @@ uri_parse_number(struct query *query, struct span text, const struct query_rules
 	text = span_cut(&text, ";");
 	if (!(global = span_starts(text, "+")) && options->enum_suffix == NULL)
 		return FAIL(error,
-		    "a number starts with + and its country code; a private plan needs --enum-suffix");
+		    "a number starts with + and its country code; a private plan needs "
+		    "--enum-suffix");
 	for (size_t i = global; i < text.len; i++) {
 		if (!is_digit(text.at[i]) && !is_one_of(text.at[i], " -./()"))
 			return FAIL(error, "a number has only digits, spaces and - . / ( )");

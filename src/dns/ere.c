@@ -120,9 +120,9 @@ static const char *
 repeat(struct converter *c)
 {
 	if (c->atom == NO_ATOM)
-		return c->rest.at[0] == '+'
-		    ? "a + has nothing to repeat; a plus sign is \\+, which a zone file spells \\\\+"
-		    : "a repeat has nothing before it";
+		return c->rest.at[0] == '+' ? "a + has nothing to repeat; a plus sign is \\+, "
+		                              "which a zone file spells \\\\+"
+		                            : "a repeat has nothing before it";
 	/* PCRE2 would read a second repeat as "lazy" or "possessive". */
 	if (c->repeated) {
 		size_t len = c->out->len - c->atom;

@@ -54,7 +54,8 @@ naptr_fault(const struct rr *rr, struct error *why)
 	}
 	if (rr->flags & RR_LOST_BACKSLASH) {
 		error_set(why,
-		    "the zone file takes a single backslash as its own escape, so the regexp loses it");
+		    "the zone file takes a single backslash as its own escape, so the regexp loses "
+		    "it");
 		return NAPTR_BAD_REGEXP;
 	}
 	if (flag == 'u' && naptr.regexp.len == 0) {

@@ -192,7 +192,8 @@ follow_terminal(struct walker *w, struct step *step, int flag, const struct serv
 	}
 	if (service->port == 0)
 		walk_note(walk,
-		    "flag A leaves the port to the protocol, and srvq does not know this one; give it with --fallback");
+		    "flag A leaves the port to the protocol, and srvq does not know this one; give "
+		    "it with --fallback");
 	walk_add(walk, hosts_named(walk->lookup, step->name), service->port, ORIGIN_NAPTR, service);
 	walk->report->entries.at[step->first_entry].rr = step->rule;
 	walk->report->entries.at[step->first_entry].ttl = step->rule->ttl;

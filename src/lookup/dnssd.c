@@ -67,7 +67,8 @@ resolve(struct walk *walk, const uint8_t *shown, const struct rr *pointer)
 	if (pointer != NULL && outcome_is_absence(offer.fetch->outcome))
 		profile_breach(walk, SEVERITY_WARNING, pointer->owner, pointer,
 		    arena_printf(walk->arena,
-		        "the instance %s is listed but has no SRV record, so browsers show it and cannot connect",
+		        "the instance %s is listed but has no SRV record, so browsers show it and "
+		        "cannot connect",
 		        name_host(walk->arena, shown)))
 		    ->fix = "add its SRV and TXT records, or remove this PTR record";
 }

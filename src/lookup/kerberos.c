@@ -152,7 +152,8 @@ check_locators(struct walk *walk)
 	walk->shadow = false;
 	if (any && !forest_root)
 		report_remark(walk->report, REMARK_UNCHECKED, walk->domain,
-		    "no global catalog is listed under this domain; that is right unless it is the forest root");
+		    "no global catalog is listed under this domain; that is right unless it is the "
+		    "forest root");
 	for (size_t i = 0; i < COUNT(locators) && any; i++) {
 		const char *name = sets[i] ? name_host(walk->arena, sets[i]->question.name) : NULL;
 
@@ -165,8 +166,8 @@ check_locators(struct walk *walk)
 			    sets[i]->question.name, NULL,
 			    arena_printf(
 			        walk->arena, "%s is missing, so %s", name, locators[i].loss))
-			    ->fix =
-			    "have the domain controllers register again: nltest /dsregdns, or samba_dnsupdate";
+			    ->fix = "have the domain controllers register again: nltest /dsregdns, "
+			            "or samba_dnsupdate";
 		else if (strstr(locators[i].service.labels, ".pdc.") != NULL &&
 		    sets[i]->records.len > 1)
 			profile_breach(walk, SEVERITY_WARNING, sets[i]->end, sets[i]->records.at,

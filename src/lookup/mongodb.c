@@ -87,7 +87,8 @@ read_txt(struct walk *walk, const struct fetch *txt, struct settings *s)
 	if (bad.len > 0)
 		refuse(walk, rr->owner, rr,
 		    arena_printf(walk->arena,
-		        "the TXT record holds %s, but may only set authSource, replicaSet and loadBalanced",
+		        "the TXT record holds %s, but may only set authSource, replicaSet and "
+		        "loadBalanced",
 		        buf_text(&shown)));
 	else
 		walk_note(walk,

@@ -237,7 +237,8 @@ profile_walk(struct walk *walk)
 
 	if (picked.len == 0) {
 		report_fail(walk->report, STATUS_INVALID,
-		    "the %s profile has nothing for this role and these transports; see --list-profiles",
+		    "the %s profile has nothing for this role and these transports; see "
+		    "--list-profiles",
 		    profile->name);
 		return;
 	}

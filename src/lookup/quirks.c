@@ -36,7 +36,8 @@ diameter_walk(struct walk *walk, const struct services *picked)
 		profile_use_all(walk, picked, wanted);
 	} else if (snaptr_walk(walk, wanted, picked, "sa") == 0) {
 		report_fail(walk->report, STATUS_UNREACHABLE,
-		    "%s has Diameter rules, but none for %.*s over these transports, so a peer abandons discovery%s",
+		    "%s has Diameter rules, but none for %.*s over these transports, so a peer "
+		    "abandons discovery%s",
 		    name_host(walk->arena, walk->domain), SPAN_ARG(wanted),
 		    typed == NULL && !plain
 		        ? "; name the application, as in --naptr-service aaa+ap4"

@@ -36,7 +36,8 @@ check_publisher(struct walk *walk, const struct fetch *set)
 	if (first != NULL && lacking.len > 0)
 		profile_breach(walk, SEVERITY_WARNING, set->end, first,
 		    arena_printf(walk->arena,
-		        "the SIP rules of %s lack %s, which RFC 3263 requires; clients with only that transport cannot use them",
+		        "the SIP rules of %s lack %s, which RFC 3263 requires; clients with only "
+		        "that transport cannot use them",
 		        name_host(walk->arena, set->end), buf_text(&lacking)));
 	buf_clear(&lacking);
 }

@@ -5,9 +5,9 @@ void
 csv_header(struct page *page)
 {
 	buf_puts(&page->out,
-	    page->style->check
-	        ? "query,severity,code,name,file,line,message,fix\n"
-	        : "query,status,rank,host,port,priority,weight,chance,ttl,transport,state,addresses,uri\n");
+	    page->style->check ? "query,severity,code,name,file,line,message,fix\n"
+	                       : "query,status,rank,host,port,priority,weight,chance,ttl,transport,"
+	                         "state,addresses,uri\n");
 }
 
 static void

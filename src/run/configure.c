@@ -187,7 +187,8 @@ configure_queries(struct session *s, struct error *error)
 	if (o->service != NULL &&
 	    (q->service = query_service_labels(&s->arena, o->service)) == NULL)
 		return FAIL(error,
-		    "--service takes a service and a protocol, as in _sip._udp or sip/udp; not '%s'",
+		    "--service takes a service and a protocol, as in _sip._udp or sip/udp; not "
+		    "'%s'",
 		    o->service);
 	if (s->word_count + o->files.len + o->zones.len == 0 && o->decode == NULL &&
 	    !command_is_given(o))

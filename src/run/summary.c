@@ -63,7 +63,8 @@ summary_annotate(struct summary *summary, struct report *report)
 	if (summary->lint && report->query.zone == NULL &&
 	    summary->session->store.first_apex != NULL)
 		report_remark(report, REMARK_UNCHECKED, report->query.name,
-		    "%s is outside the loaded zones, so a server that loads this file ignores it; is its final dot meant?",
+		    "%s is outside the loaded zones, so a server that loads this file ignores it; "
+		    "is its final dot meant?",
 		    name_host(&report->arena, report->query.name));
 }
 

@@ -3,8 +3,8 @@
 #include "source/zones.h"
 #include "unit.h"
 
-static const char zone[] =
-    "@ SOA a a 1 1 1 1 1\n_x._tcp SRV 1 0 1 gone\n_x._tcp SRV 2 0 2 a\na A 192.0.2.1\na AAAA 2001:db8::1";
+static const char zone[] = "@ SOA a a 1 1 1 1 1\n_x._tcp SRV 1 0 1 gone\n_x._tcp SRV 2 0 2 a\na A "
+                           "192.0.2.1\na AAAA 2001:db8::1";
 
 static struct store store;
 static struct lookup lookup;

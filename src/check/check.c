@@ -53,7 +53,7 @@ check_say(struct check *check, struct subject subject, const char *format, ...)
 	va_start(args, format);
 	finding.message = arena_vprintf(check->arena, format, args);
 	va_end(args);
-	hash = table_hash(finding.message, strlen(finding.message));
+	hash = table_hash(finding.message, strlen(finding.message)) + finding.place.line;
 	/* A walk may meet one record, or one server, along several paths. */
 	if (check->options->ignore != NULL &&
 	    span_among(span_of(finding.code), check->options->ignore)) {

@@ -72,13 +72,38 @@ take_additional(struct lookup *lookup, const struct answer *answer)
 	EACH (const struct rr, rr, answer->additional) {
 		struct host *host =
 		    table_find(&lookup->host_index, name_hash(rr->owner), has_name, rr->owner);
-		bool known = false;
 
-		for (size_t i = 0; host != NULL && i < host->additional.len && !known; i++)
-			known = rr_compare_data(host->additional.at[i], rr) == 0;
-		if (host != NULL && !known)
+		if (host != NULL)
 			*VEC_ADD(&lookup->report.arena, host->additional) = rr;
 	}
+}
+
+static int
+by_data(const void *a, const void *b)
+{
+	return rr_compare_data(*(const struct rr *const *)a, *(const struct rr *const *)b);
+}
+
+static int
+by_position(const void *a, const void *b)
+{
+	return COMPARE(
+	    (*(const struct rr *const *)a)->index, (*(const struct rr *const *)b)->index);
+}
+
+/* A target that is in several records or sets comes with its addresses each time. */
+static void
+drop_repeats(struct host *host)
+{
+	const struct rr **list = host->additional.at;
+	size_t kept = MIN(host->additional.len, 1);
+
+	mem_sort(list, host->additional.len, sizeof *list, by_data);
+	for (size_t i = 1; i < host->additional.len; i++)
+		if (rr_compare_data(list[kept - 1], list[i]) != 0)
+			list[kept++] = list[i];
+	host->additional.len = kept;
+	mem_sort(list, kept, sizeof *list, by_position);
 }
 
 static void
@@ -89,6 +114,7 @@ want(struct lookup *lookup, struct target *target, enum family families)
 
 	target->wanted = true;
 	target->families = families;
+	drop_repeats(host);
 	*(lookup->last_host ? &lookup->last_host->next : &lookup->report.hosts) = host;
 	lookup->last_host = host;
 	for (size_t i = 0; i < COUNT(address_types) && options->resolve && host->safe; i++)

@@ -76,7 +76,7 @@ struct answer {
 	struct rrs aliases; /* CNAME and DNAME, in the order followed. */
 	struct rrs records; /* Without repeats. SRV sorted; NAPTR by rank; others as they came. */
 	struct rrs additional; /* Addresses only. */
-	const struct rr *soa;
+	const struct rr *soa;  /* Of a negative answer; its names may be left out. */
 	size_t malformed;
 	uint32_t ttl; /* How long it may be cached. */
 	struct exchanges exchanges;

@@ -113,6 +113,16 @@ expand(struct arena *arena, const uint8_t *wire, const struct frame *frame, uint
 	return data;
 }
 
+/* Of the SOA in a negative answer only the numbers count, so its names become the root. */
+static uint8_t *
+soa_numbers(struct arena *arena, const uint8_t *end, uint16_t *len)
+{
+	uint8_t *data = arena_zero(arena, *len = 2 + SOA_NUMBERS_SIZE);
+
+	memcpy(data + 2, end - SOA_NUMBERS_SIZE, SOA_NUMBERS_SIZE);
+	return data;
+}
+
 static bool
 read_record(struct message *message, const uint8_t *wire, const struct frame *frame,
     const struct rrtype *type)
@@ -124,7 +134,9 @@ read_record(struct message *message, const uint8_t *wire, const struct frame *fr
 
 	if (!rdata_fits(type, wire, frame->data, frame->end, &compressed))
 		return false;
-	if (!compressed)
+	if (frame->type == TYPE_SOA && frame->section == SECTION_AUTHORITY)
+		data = soa_numbers(&message->arena, wire + frame->end, &len);
+	else if (!compressed)
 		data = arena_copy(&message->arena, wire + frame->data, len);
 	else if ((data = expand(&message->arena, wire, frame, &len)) == NULL ||
 	    !rdata_fits(type, data, 0, len, NULL))

@@ -143,7 +143,7 @@ rr_naptr(const struct rr *rr)
 uint32_t
 rr_soa_serial(const struct rr *rr)
 {
-	return get32(rr->data + rr->len - 20);
+	return get32(rr->data + rr->len - SOA_NUMBERS_SIZE);
 }
 
 uint32_t

@@ -20,6 +20,7 @@ enum {
 	CLASS_IN = 1,
 };
 
+#define SOA_NUMBERS_SIZE 20
 #define TTL_MAX 0x7fffffffU /* RFC 2181 section 8 */
 
 enum section {

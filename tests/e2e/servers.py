@@ -104,7 +104,7 @@ def serving(kind, address, handle):
         request_queue_size = 1024
 
         def finish_request(self, request, client):
-            with contextlib.suppress(OSError, EOFError):
+            with contextlib.suppress(OSError, EOFError, dns.exception.FormError):
                 handle(request, client)
 
     with Server(address, None) as server:

@@ -53,11 +53,7 @@ only_in(struct check *check, struct rrs a, struct rrs b)
 	struct buf text = {0};
 
 	EACH (const struct rr, rr, a) {
-		bool shared = false;
-
-		for (size_t i = 0; i < b.len && !shared; i++)
-			shared = rr_compare_data(rr, &b.at[i]) == 0;
-		if (!shared) {
+		if (!rrs_has(b, rr)) {
 			rr_format_data(&text, rr);
 			return buf_keep(&text, check->arena);
 		}

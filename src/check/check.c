@@ -24,11 +24,8 @@ about_record(const struct rr *rr)
 struct subject
 about_fetch(const struct fetch *fetch)
 {
-	const struct rr *first = NULL;
+	const struct rr *first = rrs_first(fetch->records);
 
-	EACH (const struct rr, rr, fetch->records)
-		if (first == NULL || rr->index < first->index)
-			first = rr;
 	return first ? about_record(first) : (struct subject){.name = fetch->question.name};
 }
 

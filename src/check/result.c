@@ -1,4 +1,5 @@
 #include "check/rules.h"
+#include "dns/limits.h"
 
 static struct subject
 about_query(const struct check *check)
@@ -229,6 +230,6 @@ not_checked(struct check *check)
 	}
 	if (skipped > 0 && report->query.kind != QUERY_DISCOVER)
 		check_say(check, about_query(check),
-		    "%zu more set%s not compared between servers, which is done for the first 64",
-		    skipped, skipped == 1 ? " was" : "s were");
+		    "%zu more set%s not compared between servers, which is done for the first %d",
+		    skipped, skipped == 1 ? " was" : "s were", LIMIT_COMPARED_SETS);
 }

@@ -117,12 +117,10 @@ void
 ttl_mismatch(struct check *check, const struct set *set)
 {
 	struct rrs records = set->fetch->records;
-	const struct rr *first = records.at, *odd = NULL;
+	const struct rr *first = rrs_first(records), *odd = NULL;
 
 	if (set->optional || records.len < 2)
 		return;
-	EACH (const struct rr, rr, records)
-		first = rr->index < first->index ? rr : first;
 	EACH (const struct rr, rr, records)
 		odd = rr->ttl != first->ttl && (odd == NULL || rr->index < odd->index) ? rr : odd;
 	if (odd != NULL)

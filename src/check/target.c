@@ -109,7 +109,7 @@ bool
 target_no_address(struct check *check, const struct entry *entry)
 {
 	const struct host *host = entry->host;
-	const struct fetch *asked = host->asked[0] ? host->asked[0] : host->asked[1];
+	const struct fetch *asked = host_any_asked(host);
 	const char *end;
 
 	if (entry->state == STATE_OK || entry->origin == ORIGIN_NAPTR || !host_is_absent(host))
@@ -176,12 +176,11 @@ additional_differs(struct check *check, const struct entry *entry)
 		const struct fetch *direct = host->asked[extra->type == TYPE_AAAA];
 		struct address address = address_of(extra->data, extra->len);
 		size_t siblings = 0;
-		bool same = false;
+		bool same;
 
 		if (direct == NULL || !outcome_is_known(direct->outcome))
 			continue;
-		EACH (const struct rr, rr, direct->records)
-			same |= rr_compare_data(rr, extra) == 0;
+		same = rrs_has(direct->records, extra);
 		for (size_t j = 0; j < host->additional.len; j++)
 			siblings += host->additional.at[j]->type == extra->type;
 		if (same && siblings == direct->records.len)

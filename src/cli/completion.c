@@ -36,15 +36,6 @@ put_description(struct buf *out, const struct option *option)
 }
 
 static void
-put_spellings(struct buf *out, const struct option *option, const char *separator)
-{
-	if (option->letter != 0)
-		buf_printf(out, "-%c%s", option->letter, option->name ? separator : "");
-	if (option->name != NULL)
-		buf_printf(out, "--%s", option->name);
-}
-
-static void
 write_bash(struct buf *out, const struct vocabulary *words)
 {
 	buf_puts(out,
@@ -55,7 +46,7 @@ write_bash(struct buf *out, const struct vocabulary *words)
 		if (o->value == NULL)
 			continue;
 		buf_putc(out, '\t');
-		put_spellings(out, o, " | ");
+		help_spellings(out, o, " | ");
 		if (takes_file(o) || o->kind == OPTION_REST)
 			buf_printf(out,
 			    ")\n\t\tcompopt -o filenames 2>/dev/null\n"
@@ -69,7 +60,7 @@ write_bash(struct buf *out, const struct vocabulary *words)
 	buf_puts(out, "\t*) [[ $cur == -* ]] && words='");
 	EACH_OPTION(o)
 	{
-		put_spellings(out, o, " ");
+		help_spellings(out, o, " ");
 		buf_puts(out, o->letter != 0 || o->name != NULL ? " " : "");
 	}
 	buf_puts(out,
@@ -88,7 +79,7 @@ write_zsh(struct buf *out, const struct vocabulary *words)
 		if (o->letter == 0 && o->name == NULL)
 			continue;
 		buf_printf(out, "\t%s%s", o->kind == OPTION_LIST ? "'*'" : "", both ? "{" : "");
-		put_spellings(out, o, ",");
+		help_spellings(out, o, ",");
 		buf_puts(out, both ? "}'[" : "'[");
 		put_description(out, o);
 		buf_putc(out, ']');

@@ -12,15 +12,13 @@ static const char examples[] =
     "srvq --check _ldap._tcp.example.com      what is wrong, and how to fix it\n"
     "srvq --check --zone example.com.zone     the same for a file, offline\n";
 
-static void
-put_spelling(struct buf *out, const struct option *option)
+void
+help_spellings(struct buf *out, const struct option *option, const char *separator)
 {
 	if (option->letter != 0)
-		buf_printf(out, "-%c%s", option->letter, option->name ? "|" : "");
+		buf_printf(out, "-%c%s", option->letter, option->name ? separator : "");
 	if (option->name != NULL)
 		buf_printf(out, "--%s", option->name);
-	if (option->value != NULL)
-		buf_printf(out, " %s", option->value);
 }
 
 /* Returns the option after those of the line. */
@@ -34,7 +32,9 @@ put_line(struct buf *out, const struct option *first)
 		end++;
 	for (const struct option *o = first; o < end; o++) {
 		buf_puts(out, o == first ? "  " : ", ");
-		put_spelling(out, o);
+		help_spellings(out, o, "|");
+		if (o->value != NULL)
+			buf_printf(out, " %s", o->value);
 	}
 	buf_repeat(out, " ", HELP_COLUMN + 1 - MIN(out->len - start, HELP_COLUMN - 1));
 	for (const struct option *o = first; o < end; o++)

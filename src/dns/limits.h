@@ -15,5 +15,6 @@
 #define LIMIT_REGEXP_STEPS 50000
 #define LIMIT_COSTLY_REGEXPS 16 /* Per query; after that none is tried. */
 #define LIMIT_SERVERS 16
+#define LIMIT_COMPARED_SETS 64 /* Per query, by --check. */
 
 #endif

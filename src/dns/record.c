@@ -176,6 +176,26 @@ rrs_sorted(struct arena *arena, struct rrs rrs)
 	return (struct rrs){copy, rrs.len};
 }
 
+const struct rr *
+rrs_first(struct rrs rrs)
+{
+	const struct rr *first = NULL;
+
+	EACH (const struct rr, rr, rrs)
+		if (first == NULL || rr->index < first->index)
+			first = rr;
+	return first;
+}
+
+bool
+rrs_has(struct rrs rrs, const struct rr *rr)
+{
+	EACH (const struct rr, member, rrs)
+		if (rr_compare_data(member, rr) == 0)
+			return true;
+	return false;
+}
+
 uint32_t
 rrs_least_ttl(struct rrs rrs)
 {

@@ -129,6 +129,10 @@ size_t rr_stored_size(const struct rr *rr);
 int rr_compare_data(const void *left, const void *right);
 /* A copy of the set, sorted by data. */
 struct rrs rrs_sorted(struct arena *arena, struct rrs rrs);
+/* The one that came first in the reply or the file; NULL if there is none. */
+const struct rr *rrs_first(struct rrs rrs);
+/* Whether one of them has the same data. */
+bool rrs_has(struct rrs rrs, const struct rr *rr);
 uint32_t rrs_least_ttl(struct rrs rrs);
 /* SRV records whose target is not "." */
 size_t rrs_real_targets(struct rrs rrs);

@@ -10,6 +10,16 @@ report_clear(struct report *report)
 }
 
 void
+report_rewind(struct report *report)
+{
+	report->sets.len = report->steps.len = report->entries.len = report->uris.len = 0;
+	report->notes.len = report->remarks.len = 0;
+	report->hosts = NULL;
+	report->status = STATUS_OK;
+	report->reason = NULL;
+}
+
+void
 report_fail(struct report *report, enum status status, const char *format, ...)
 {
 	va_list args;
@@ -84,6 +94,18 @@ host_is_absent(const struct host *host)
 			lacking += fetch->outcome == OUTCOME_NXDOMAIN ? 2 : 1;
 	}
 	return lacking >= 2 && host->addresses.len == 0;
+}
+
+const struct fetch *
+host_any_asked(const struct host *host)
+{
+	return host->asked[0] ? host->asked[0] : host->asked[1];
+}
+
+const struct address *
+entry_address(const struct entry *entry, size_t address)
+{
+	return &entry->host->addresses.at[entry->first_address + address].address;
 }
 
 const struct verdict *

@@ -233,6 +233,8 @@ struct report {
 };
 
 void report_clear(struct report *report);
+/* Forgets what a walk has put in, but keeps the answers. */
+void report_rewind(struct report *report);
 void report_fail(struct report *report, enum status status, const char *format, ...) PRINTF(3, 4);
 struct remark *report_remark(struct report *report, enum remark_kind kind, const uint8_t *name,
     const char *format, ...) PRINTF(4, 5);
@@ -243,8 +245,12 @@ size_t report_usable(const struct report *report);
 
 /* Whether it is certain that the host has no address of either family. */
 bool host_is_absent(const struct host *host);
+/* One of the host's address questions, which share their aliases; NULL if none was asked. */
+const struct fetch *host_any_asked(const struct host *host);
 /* Why an entry is not usable. */
 const char *entry_obstacle(const struct entry *entry);
+/* These two count from the first address that is part of the result. */
+const struct address *entry_address(const struct entry *entry, size_t address);
 const struct verdict *entry_verdict(const struct entry *entry, size_t address);
 /* Whether a name near the missing one has records of its own. */
 bool near_miss_is_real(const struct fetch *missing, const struct fetch *near);

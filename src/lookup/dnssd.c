@@ -14,17 +14,6 @@ attribute(const struct rr *txt, const char *key)
 	return span_of("");
 }
 
-static const struct fetch *
-ask_txt(struct walk *walk, const uint8_t *name)
-{
-	const struct fetch *txt;
-
-	walk->optional = true;
-	txt = walk_ask(walk, name, TYPE_TXT).fetch;
-	walk->optional = false;
-	return txt;
-}
-
 void
 dav_walk(struct walk *walk, const struct services *picked)
 {
@@ -35,7 +24,8 @@ dav_walk(struct walk *walk, const struct services *picked)
 	profile_use_srv(walk, picked);
 	if (walk->ranks == 0)
 		return;
-	txt = ask_txt(walk, report->sets.at[report->sets.len - 1].fetch->question.name);
+	txt = walk_ask_optional(
+	    walk, NULL, report->sets.at[report->sets.len - 1].fetch->question.name, TYPE_TXT);
 	for (size_t i = 0; i < txt->records.len && path.len == 0; i++)
 		path = attribute(&txt->records.at[i], "path");
 	EACH (struct entry, entry, report->entries)
@@ -57,7 +47,7 @@ resolve(struct walk *walk, const uint8_t *shown, const struct rr *pointer)
 {
 	const uint8_t *name = lowered(walk, shown);
 	struct offer offer = walk_ask(walk, name, TYPE_SRV);
-	const struct fetch *txt = ask_txt(walk, name);
+	const struct fetch *txt = walk_ask_optional(walk, NULL, name, TYPE_TXT);
 	size_t count = offer.repeat ? 0 : walk_draw(walk, &offer, 1);
 
 	for (size_t i = walk->report->entries.len - count; i < walk->report->entries.len; i++) {

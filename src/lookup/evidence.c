@@ -1,8 +1,8 @@
 #include "lookup/evidence.h"
 
+#include "dns/limits.h"
 #include "lookup/fetch.h"
 
-#define MOST_SETS 64
 #define MOST_AUTHORITIES 32
 
 static struct fetch *
@@ -180,7 +180,7 @@ evidence_gather(struct lookup *lookup)
 		struct fetch *fetch = (struct fetch *)set->fetch;
 		uint16_t type = fetch->question.type;
 
-		if ((type != TYPE_SRV && type != TYPE_NAPTR) || ++count > MOST_SETS)
+		if ((type != TYPE_SRV && type != TYPE_NAPTR) || ++count > LIMIT_COMPARED_SETS)
 			continue;
 		if (fetch->evidence == NULL)
 			fetch->evidence = arena_zero(&report->arena, sizeof *fetch->evidence);

@@ -156,7 +156,7 @@ fetch_ask(struct lookup *lookup, struct question question)
 	return &errand->fetch;
 }
 
-bool
+void
 fetch_await(struct lookup *lookup, struct fetch *fetch, enum stage stage)
 {
 	struct errand *errand = (struct errand *)fetch;
@@ -165,7 +165,6 @@ fetch_await(struct lookup *lookup, struct fetch *fetch, enum stage stage)
 		errand->stages |= 1U << stage;
 		lookup->waiting[stage]++;
 	}
-	return !errand->open;
 }
 
 struct fetch *

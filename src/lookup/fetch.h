@@ -9,8 +9,8 @@
 
 /* The name must last as long as the report. Aliases are followed unless a server is named. */
 struct fetch *fetch_ask(struct lookup *lookup, struct question question);
-/* Holds the stage back until the fetch is over. Returns whether it already is. */
-bool fetch_await(struct lookup *lookup, struct fetch *fetch, enum stage stage);
+/* Holds the stage back until the fetch is over. */
+void fetch_await(struct lookup *lookup, struct fetch *fetch, enum stage stage);
 /* Both of the above, for an ordinary question. */
 struct fetch *fetch_need(
     struct lookup *lookup, const uint8_t *name, uint16_t type, enum stage stage);

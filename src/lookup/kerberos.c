@@ -70,14 +70,9 @@ locate(struct walk *walk, const struct services *picked)
 	struct span role = span_of(picked->at[0]->role), labels = span_of(picked->at[0]->labels);
 	struct span first =
 	    span_is(role, "primary") ? span_of("_kerberos") : span_cut(&labels, ".");
-	const struct fetch *uris;
+	const struct fetch *uris = walk_ask_optional(
+	    walk, arena_strndup(walk->arena, first.at, first.len), walk->domain, TYPE_URI);
 
-	walk->optional = true;
-	uris = walk_ask(walk,
-	    walk_name(walk, arena_strndup(walk->arena, first.at, first.len), walk->domain),
-	    TYPE_URI)
-	           .fetch;
-	walk->optional = false;
 	EACH (const struct rr, rr, uris->records)
 		use_uri(walk, rr, picked, span_is(role, "primary"));
 	if (walk_waiting(walk) || walk_concluded(walk))

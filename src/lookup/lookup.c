@@ -58,9 +58,7 @@ lookup_cancel(struct lookup *lookup)
 
 	fetch_cancel_all(lookup);
 	lookup->finished = true;
-	report->sets.len = report->steps.len = report->entries.len = report->uris.len = 0;
-	report->notes.len = report->remarks.len = 0;
-	report->hosts = NULL;
+	report_rewind(report);
 	report_fail(report, STATUS_CANCELLED, "a signal ended the lookup");
 }
 

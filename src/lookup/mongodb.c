@@ -128,9 +128,7 @@ mongodb_walk(struct walk *walk, const struct services *picked)
 	service.labels = arena_printf(walk->arena, "_%.*s._tcp", SPAN_ARG(s.service));
 	service.transport = s.plain ? "tcp" : "tls";
 	offer = walk_ask_service(walk, &service);
-	walk->optional = true;
-	txt = walk_ask(walk, walk->domain, TYPE_TXT).fetch;
-	walk->optional = false;
+	txt = walk_ask_optional(walk, NULL, walk->domain, TYPE_TXT);
 	if (walk_waiting(walk) || !walk_has(walk, offer.fetch))
 		return;
 	if (!outcome_is_known(txt->outcome)) {

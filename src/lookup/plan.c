@@ -155,10 +155,7 @@ plan_make(struct lookup *lookup)
 	    .query = &report->query};
 
 	lookup->pass++;
-	report->status = STATUS_OK;
-	report->reason = NULL;
-	report->sets.len = report->steps.len = report->entries.len = report->uris.len = 0;
-	report->notes.len = report->remarks.len = 0;
+	report_rewind(report);
 	if (report->query.kind == QUERY_INVALID) {
 		report_fail(report, STATUS_INVALID, "%s", report->query.error);
 		return;

@@ -44,6 +44,17 @@ walk_ask(struct walk *walk, const uint8_t *name, uint16_t type)
 	return (struct offer){.fetch = fetch, .repeat = !first};
 }
 
+const struct fetch *
+walk_ask_optional(struct walk *walk, const char *labels, const uint8_t *name, uint16_t type)
+{
+	const struct fetch *fetch;
+
+	walk->optional = true;
+	fetch = walk_ask(walk, labels ? walk_name(walk, labels, name) : name, type).fetch;
+	walk->optional = false;
+	return fetch;
+}
+
 struct offer
 walk_ask_service(struct walk *walk, const struct service *service)
 {

@@ -68,6 +68,9 @@ bool walk_concluded(const struct walk *walk);
 const uint8_t *walk_name(struct walk *walk, const char *labels, const uint8_t *domain);
 /* Asks, and lists the set in the report. */
 struct offer walk_ask(struct walk *walk, const uint8_t *name, uint16_t type);
+/* The same for a set that nobody would miss. `labels`, unless NULL, go before the name. */
+const struct fetch *walk_ask_optional(
+    struct walk *walk, const char *labels, const uint8_t *name, uint16_t type);
 struct offer walk_ask_service(struct walk *walk, const struct service *service);
 /* Returns whether the fetch has records. If not, notes the miss. */
 bool walk_has(struct walk *walk, const struct fetch *fetch);

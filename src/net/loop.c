@@ -124,14 +124,14 @@ patience(const struct loop *loop)
 }
 
 void
-loop_turn(struct loop *loop, bool wait)
+loop_turn(struct loop *loop)
 {
 	size_t count;
 	usec now;
 
 	close_gaps(loop);
 	count = loop->fds.len;
-	if (poll(loop->fds.at, (nfds_t)count, wait ? patience(loop) : 0) > 0)
+	if (poll(loop->fds.at, (nfds_t)count, patience(loop)) > 0)
 		for (size_t i = 0; i < count; i++)
 			if (loop->fds.at[i].revents != 0 && loop->watches.at[i] != NULL)
 				loop->watches.at[i]->ready(loop->watches.at[i]);

@@ -37,8 +37,8 @@ void loop_watch(struct loop *loop, struct watch *watch, int fd, short events);
 void loop_unwatch(struct loop *loop, struct watch *watch);
 void loop_arm(struct loop *loop, struct timer *timer, usec due);
 void loop_disarm(struct loop *loop, struct timer *timer);
-/* Waits for something to happen, if `wait`, and runs the callbacks of all that has. */
-void loop_turn(struct loop *loop, bool wait);
+/* Waits for something to happen, and runs the callbacks of all that has. */
+void loop_turn(struct loop *loop);
 void loop_clear(struct loop *loop);
 
 #endif

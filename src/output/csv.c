@@ -50,7 +50,7 @@ put_entry(struct buf *out, const struct entry *entry)
 	cell(out, state_name(entry->state));
 	for (size_t i = 0; i < entry->address_count; i++) {
 		buf_puts(out, i > 0 ? " " : "");
-		address_format(out, &entry->host->addresses.at[entry->first_address + i].address);
+		address_format(out, entry_address(entry, i));
 	}
 	buf_putc(out, ',');
 }

@@ -83,7 +83,7 @@ add_record(void *context, const struct rr *rr)
 static void
 add_host(struct grid *grid, const struct host *host)
 {
-	const struct fetch *asked = host->asked[0] ? host->asked[0] : host->asked[1];
+	const struct fetch *asked = host_any_asked(host);
 
 	for (size_t i = 0; asked != NULL && i < asked->aliases.len; i++)
 		add_record(grid, asked->aliases.at[i]);
@@ -137,8 +137,7 @@ add_addresses(struct grid *grid, const struct entry *entry)
 	}
 	for (size_t i = 0; i < MIN(count, ADDRESSES_SHOWN); i++) {
 		buf_puts(&grid->cell, i > 0 ? " " : "");
-		address_format(
-		    &grid->cell, &entry->host->addresses.at[entry->first_address + i].address);
+		address_format(&grid->cell, entry_address(entry, i));
 	}
 	if (count > ADDRESSES_SHOWN)
 		buf_printf(&grid->cell, " and %zu more", count - ADDRESSES_SHOWN);
@@ -158,8 +157,7 @@ add_verdicts(struct grid *grid, const struct entry *entry, const char *lead)
 		if (i > 0)
 			for (grid_end_row(grid); grid->column < column;)
 				grid_add(grid, DIM, "%s", grid->column == 0 ? lead : "");
-		address_format(
-		    &grid->cell, &entry->host->addresses.at[entry->first_address + i].address);
+		address_format(&grid->cell, entry_address(entry, i));
 		grid_take(grid, PLAIN);
 		buf_printf(&grid->cell, "%s: ", health_name(verdict->health));
 		escape_text(&grid->cell, span_of(verdict->detail), false);

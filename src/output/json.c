@@ -116,8 +116,7 @@ put_probes(struct buf *out, const struct entry *entry)
 		const struct verdict *verdict = entry_verdict(entry, i);
 
 		json_raw(out, NULL, "{");
-		json_address(
-		    out, "address", &entry->host->addresses.at[entry->first_address + i].address);
+		json_address(out, "address", entry_address(entry, i));
 		json_text(out, "result", health_name(verdict->health));
 		json_text(out, "detail", verdict->detail);
 		if (verdict->health != HEALTH_NOT_TESTED)
@@ -162,8 +161,7 @@ put_entry(struct buf *out, const struct report *report, const struct entry *entr
 	json_word(out, "state", state_name(entry->state));
 	json_raw(out, "addresses", "[");
 	for (size_t i = 0; i < entry->address_count; i++)
-		json_address(
-		    out, NULL, &entry->host->addresses.at[entry->first_address + i].address);
+		json_address(out, NULL, entry_address(entry, i));
 	buf_putc(out, ']');
 	if (report->query.kind != QUERY_NAME && entry->rr != NULL)
 		json_name(out, "name", entry->rr->owner);

@@ -136,7 +136,7 @@ template_each(const struct report *report, unsigned needs,
 		if (!(needs & TEMPLATE_ADDRESS) && !visit(context, &line))
 			return;
 		for (size_t i = 0; needs & TEMPLATE_ADDRESS && i < entry->address_count; i++) {
-			line.address = &entry->host->addresses.at[entry->first_address + i].address;
+			line.address = entry_address(entry, i);
 			if ((entry->verdicts == NULL ||
 			        entry_verdict(entry, i)->health != HEALTH_DOWN) &&
 			    !visit(context, &line))

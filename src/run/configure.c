@@ -198,14 +198,14 @@ configure_queries(struct session *s, struct error *error)
 	    name_option(s, "--enum-suffix", o->enum_suffix, &q->enum_suffix, error);
 }
 
-static bool
-needs_address(const struct options *o)
+static unsigned
+placeholders_of(const struct options *o)
 {
 	unsigned needs = o->template ? template_needs(o->template, true) : 0;
 
 	for (char **arg = o->exec; arg != NULL && *arg != NULL; arg++)
 		needs |= template_needs(*arg, false);
-	return o->addresses || o->connect || o->probe || needs & TEMPLATE_ADDRESS;
+	return needs;
 }
 
 static bool
@@ -216,7 +216,9 @@ configure_lookup(struct session *s, struct error *error)
 	bool records_only = s->style.format == FORMAT_SHORT || s->style.format == FORMAT_ANSWER;
 
 	l->check = s->style.check;
-	l->need_address = needs_address(o);
+	s->placeholders = placeholders_of(o);
+	l->need_address =
+	    o->addresses || o->connect || o->probe || s->placeholders & TEMPLATE_ADDRESS;
 	l->resolve = !o->no_resolve && (!records_only || l->need_address || l->check);
 	l->families = o->four ? FAMILY_4 : o->six ? FAMILY_6 : FAMILY_BOTH;
 	l->fallback_families = !o->fallback_family ? FAMILY_BOTH

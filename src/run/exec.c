@@ -20,7 +20,6 @@ extern char **environ;
 struct launcher {
 	struct session *session;
 	struct sink *sink;
-	unsigned needs;
 	int status;
 	bool ran, fatal;
 };
@@ -89,7 +88,7 @@ launch(void *context, const struct row *row)
 	int error;
 
 	/* A URI is as unsafe as a target if it has a space or a control character. */
-	if (l->needs & TEMPLATE_URI
+	if (l->session->placeholders & TEMPLATE_URI
 	        ? row->uri.len == 0 || !text_is_inert(row->uri) || span_has(row->uri, ' ')
 	        : row->entry == NULL)
 		return true;
@@ -112,15 +111,13 @@ exec_report(struct session *session, struct sink *sink, const struct report *rep
 {
 	struct launcher l = {.session = session, .sink = sink};
 
-	for (char **word = session->options.exec; *word != NULL; word++)
-		l.needs |= template_needs(*word, false);
 	sink_flush(sink);
-	template_each(report, l.needs, launch, &l);
+	template_each(report, session->placeholders, launch, &l);
 	*fatal = l.fatal;
 	if (l.ran)
 		return l.status;
 	output_complaint(&sink->page.err, &session->style,
-	    l.needs & TEMPLATE_URI
+	    session->placeholders & TEMPLATE_URI
 	        ? "the command has {uri}, but the result has no URI that is safe to pass on"
 	        : "the result has only URIs, and the command has no {uri}");
 	return STATUS_UNREACHABLE;

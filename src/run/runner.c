@@ -319,7 +319,7 @@ wait_for_news(struct runner *runner)
 	else if (runner->sink->page.out.len > 0 && runner->flush.slot == 0)
 		loop_arm(loop, &runner->flush, loop_now(loop) + FLUSH_AFTER);
 	if (runner->sink->error == 0)
-		loop_turn(loop, true);
+		loop_turn(loop);
 }
 
 /* Every query that was begun still gets its line. */

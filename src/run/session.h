@@ -22,6 +22,7 @@ struct session {
 	const uint8_t *origin;
 	struct span *words; /* The queries of the command line. */
 	size_t word_count;
+	unsigned placeholders; /* The TEMPLATE_ kinds that --format or --exec has. */
 	bool retry_on[256];
 
 	struct loop loop;

@@ -50,20 +50,14 @@ sink_flush(struct sink *sink)
 }
 
 void
-sink_ease(struct sink *sink)
-{
-	if (sink->page.out.len >= A_LOT || sink->page.err.len > 0)
-		sink_flush(sink);
-}
-
-void
 sink_take(struct sink *sink, struct page *page)
 {
 	buf_add(&sink->page.out, page->out.data, page->out.len);
 	buf_add(&sink->page.err, page->err.data, page->err.len);
 	buf_clear(&page->out);
 	buf_clear(&page->err);
-	sink_ease(sink);
+	if (sink->page.out.len >= A_LOT || sink->page.err.len > 0)
+		sink_flush(sink);
 }
 
 void

@@ -13,10 +13,8 @@ struct sink {
 	bool progress_shown;
 };
 
-/* Moves a page's text behind what the sink has. */
+/* Moves a page's text behind what the sink has. Writes if that is a lot, or has a complaint. */
 void sink_take(struct sink *sink, struct page *page);
-/* Writes if there is a lot, or anything for standard error. */
-void sink_ease(struct sink *sink);
 void sink_flush(struct sink *sink);
 /* Shows a line on the terminal until the next write. */
 void sink_progress(struct sink *sink, const char *text);

@@ -86,7 +86,7 @@ START_TEST(timers_fire_in_order)
 	}
 	for (size_t i = 0; i < COUNT(timers); i += 3)
 		loop_disarm(&loop, &timers[i]);
-	loop_turn(&loop, false);
+	loop_turn(&loop);
 	ck_assert_uint_eq(fired, 200);
 	loop_clear(&loop);
 }

@@ -33,6 +33,15 @@ context_origin(const struct context *context)
 	return context->has_origin ? context->origin : NULL;
 }
 
+bool
+entry_parse_ttl(struct span text, uint32_t *ttl, struct complaint *complaint)
+{
+	if (!period_parse(text, ttl) || *ttl > TTL_MAX)
+		return COMPLAIN(
+		    complaint, text, "the TTL must be from 0 to 2147483647, or like 1h30m");
+	return true;
+}
+
 /* 0 if the word is no type. */
 static uint16_t
 type_named(struct span word)
@@ -60,9 +69,8 @@ parse_head(struct rr *rr, struct head *head, const struct lexer *entry, struct c
 
 		head->data = i + 1;
 		if (word.len > 0 && (is_digit(word.at[0]) || word.at[0] == '-') && !head->has_ttl) {
-			if (!period_parse(word, &rr->ttl) || rr->ttl > TTL_MAX)
-				return COMPLAIN(complaint, word,
-				    "the TTL must be from 0 to 2147483647, or like 1h30m");
+			if (!entry_parse_ttl(word, &rr->ttl, complaint))
+				return false;
 			head->has_ttl = true;
 		} else if (!head->has_class && (span_is(word, "IN") || span_is(word, "CLASS1"))) {
 			head->has_class = true;

@@ -17,6 +17,8 @@ struct context {
 void context_set_origin(struct context *context, const uint8_t *origin);
 const uint8_t *context_origin(const struct context *context);
 
+bool entry_parse_ttl(struct span text, uint32_t *ttl, struct complaint *complaint);
+
 /*
  * Fills in all of `rr` but its place. Types that srvq does not use get no data, and a record to
  * be passed over gets type 0. The owner is set, where it is known, on failure too.

@@ -107,9 +107,8 @@ do_ttl(struct file *file, const struct token *args, size_t count)
 	uint32_t ttl;
 
 	(void)count;
-	if (!period_parse(args[0].text, &ttl) || ttl > TTL_MAX)
-		return complain_that(
-		    file, args[0].text, "the TTL must be from 0 to 2147483647, or like 1h30m");
+	if (!entry_parse_ttl(args[0].text, &ttl, &file->complaint))
+		return complain(file, NULL);
 	file->context.ttl = ttl;
 	file->context.has_ttl = file->context.ttl_is_fixed = true;
 	return true;

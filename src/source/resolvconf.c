@@ -44,12 +44,11 @@ read_server(struct reader *r, struct span word)
 {
 	struct resolvconf *conf = r->conf;
 	struct endpoint server;
-	struct span host;
+	struct span text = span_cut(&word, "#;"), host;
 	uint16_t port;
 
-	if (!host_port_split(span_cut(&word, "#;"), &host, &port) ||
-	    !endpoint_parse(&server, host)) {
-		warn(r, host, "is no address, and is left out");
+	if (!host_port_split(text, &host, &port) || !endpoint_parse(&server, host)) {
+		warn(r, text, "is no address, and is left out");
 		r->bad_server = true;
 	} else if (conf->count == RESOLVCONF_SERVERS) {
 		warn(r, host, "is left out: only the first three name servers count");

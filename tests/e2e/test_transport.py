@@ -113,6 +113,14 @@ def test_the_search_list(world, query, options, names):
     assert [q.name for q in proxy.seen] == names and "resolv.conf:2" in got.err
 
 
+@pytest.mark.parametrize("server", ["bad", "[::1", "[::1]:0", "127.0.0.1:x"])
+def test_a_bad_name_server_is_quoted_whole(world, server):
+    world.serve(TWO)
+    world.conf.write_text(f"nameserver {server};old\n" + world.conf.read_text())
+    got = world.run(SIP)
+    assert got.code == 0 and f"resolv.conf:1: '{server}' is no address" in got.err
+
+
 def test_resolv_conf_sets_the_tries(world):
     proxy = world.proxy(lambda q: q.refuse(2))
     world.conf.write_text(f"nameserver [127.0.0.1]:{proxy.port}\noptions attempts:4 timeout:1 use-vc\n")

@@ -91,7 +91,7 @@ check-unit: $(BUILD)/unit $(FUZZ_TARGETS:%=$(BUILD)/replay_%)
 
 check-e2e: $(BUILD)/srvq
 	SRVQ=$(abspath $<) PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest -q -p no:cacheprovider \
-	    tests/e2e $(PYTEST_FLAGS)
+	    -n 4 tests/e2e $(PYTEST_FLAGS)
 
 # This build also keeps to POSIX calls, so that both sets are tested.
 check-sanitized:

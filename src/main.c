@@ -1,4 +1,5 @@
 /* srvq: SRV and NAPTR records, what a client does with them, and what is wrong with them. */
+#include "protocol/protocols.h"
 #include "run/commands.h"
 #include "run/runner.h"
 #include "run/signals.h"
@@ -34,6 +35,7 @@ main(int argc, char **argv)
 	int status = STATUS_OK;
 
 	signals_init();
+	protocols_register();
 	if (!session_configure(&session, argc, argv, &error) ||
 	    !run(&session, &sink, &status, &error))
 		status = refuse(&session, &sink, &error);

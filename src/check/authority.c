@@ -1,3 +1,4 @@
+/* The authoritative servers, against each other and against the resolver. */
 #include "check/rules.h"
 
 /* What the servers that answered have to say. */
@@ -17,7 +18,7 @@ consult(const struct fetch *fetch)
 
 		if (theirs == NULL)
 			continue;
-		view.any_reply |= answer_origin(theirs->answer) != NULL;
+		view.any_reply |= answer_exchange(theirs->answer) != NULL;
 		if (!authority_answered(authority))
 			continue;
 		if (view.first == NULL)

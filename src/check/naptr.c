@@ -1,4 +1,7 @@
+/* Rules about NAPTR records and the walk through them. */
 #include "check/rules.h"
+
+#include "report/field.h"
 
 static bool
 is_lint(const struct check *check)
@@ -144,15 +147,12 @@ naptr_transport_mismatch(struct check *check, const struct step *step)
 	const char *wanted;
 
 	if (naptr_flag(&rule) != 's' || step->fault != NAPTR_SOUND || step->dead_end ||
-	    (wanted = naptr_label_wanted(rule.service, rule.replacement)) == NULL)
+	    (wanted = field_labels_wanted(rule.service, rule.replacement, check->arena)) == NULL)
 		return;
 	check_say(check, about_record(step->rule),
 	    "%s points at %s, which is for another transport; clients use the wrong protocol on "
 	    "those ports",
 	    describe(check, step), check_name(check, rule.replacement))
-	    ->fix = arena_printf(check->arena, "point it at a %s_%.*s name, or change its service",
-	    span_starts(rule.service, "SIPS+")      ? "_sips."
-	        : span_starts(rule.service, "SIP+") ? "_sip."
-	                                            : "",
-	    (int)strcspn(wanted, " "), wanted);
+	    ->fix =
+	    arena_printf(check->arena, "point it at a %s name, or change its service", wanted);
 }

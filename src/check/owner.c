@@ -1,3 +1,4 @@
+/* Rules about the name that records stand under. */
 #include "check/rules.h"
 
 const uint8_t *
@@ -35,14 +36,15 @@ moved(struct check *check, const struct fetch *fetch, const uint8_t *owner)
 
 /* Reports where the records of a missing name stand instead. */
 static void
-say_near_miss(struct check *check, const struct fetch *missing, enum slip slip, const char *cause)
+say_near_miss(
+    struct check *check, const struct fetch *missing, enum near_miss_kind kind, const char *cause)
 {
 	const struct evidence *evidence = missing->evidence;
 
 	for (size_t i = 0; evidence != NULL && i < evidence->near_misses.len; i++) {
 		const struct fetch *found = evidence->near_misses.at[i].fetch;
 
-		if (evidence->near_misses.at[i].slip != slip || !near_miss_is_real(missing, found))
+		if (evidence->near_misses.at[i].kind != kind || !near_miss_is_real(missing, found))
 			continue;
 		check_say(check, about_fetch(found),
 		    "%s has no records, but %s has: %s, so no client finds them",
@@ -70,7 +72,7 @@ owner_origin_doubled(struct check *check, const struct set *set)
 		    check_name(check, fetch->end))
 		    ->fix =
 		    moved(check, fetch, name_join(check->arena, fetch->end, origin, NAME_ROOT));
-	say_near_miss(check, fetch, SLIP_ORIGIN_DOUBLED,
+	say_near_miss(check, fetch, NEAR_ORIGIN_DOUBLED,
 	    "a final dot is missing and the origin was added again");
 }
 
@@ -108,7 +110,7 @@ label_fault(
 		    (has_underscore(second) && label_is_protocol(third) && !has_underscore(first)))
 			return NULL;
 		if (has_underscore(first) && !has_underscore(second) &&
-		    service_find(second) == NULL)
+		    catalog_service(second, span_of("")) == NULL)
 			service->len = 0;
 		return service->len > 0 ? "its service and protocol labels are reversed"
 		                        : "it has no service label";
@@ -131,7 +133,7 @@ owner_labels(struct check *check, const struct set *set)
 	struct span service, protocol;
 	const char *fault;
 
-	say_near_miss(check, fetch, SLIP_LABELS, "its first labels are not _service._protocol");
+	say_near_miss(check, fetch, NEAR_LABELS, "its first labels are not _service._protocol");
 	if (fetch->question.type != TYPE_SRV || fetch->records.len == 0 || set->by_naptr ||
 	    (fault = label_fault(name, &service, &protocol, &domain)) == NULL)
 		return;
@@ -170,18 +172,20 @@ void
 wildcard_answer(struct check *check, const struct set *set)
 {
 	const struct fetch *fetch = set->fetch,
-	                   *nonsense = fetch->evidence ? fetch->evidence->nonsense : NULL;
+	                   *wildcard_probe =
+	                       fetch->evidence ? fetch->evidence->wildcard_probe : NULL;
 	bool alias = fetch->aliases.len > 0,
 	     wildcard = fetch->answers.len > 0 && fetch->answers.at[0]->wildcard;
 
 	if (fetch->question.type != TYPE_SRV || (!alias && fetch->outcome != OUTCOME_NODATA))
 		return;
-	if (nonsense != NULL && alias)
-		wildcard = nonsense->aliases.len > 0 &&
-		    name_equal(nonsense->aliases.at[0]->data, fetch->aliases.at[0]->data) &&
+	if (wildcard_probe != NULL && alias)
+		wildcard = wildcard_probe->aliases.len > 0 &&
+		    name_equal(wildcard_probe->aliases.at[0]->data, fetch->aliases.at[0]->data) &&
 		    fetch->aliases.at[0]->type == TYPE_CNAME;
-	else if (nonsense != NULL)
-		wildcard = nonsense->outcome == OUTCOME_NODATA && nonsense->aliases.len == 0;
+	else if (wildcard_probe != NULL)
+		wildcard =
+		    wildcard_probe->outcome == OUTCOME_NODATA && wildcard_probe->aliases.len == 0;
 	if (wildcard)
 		check_say(check, (struct subject){.name = fetch->question.name},
 		    "the %s for %s comes from a wildcard; the name itself has no records",

@@ -1,3 +1,4 @@
+/* Rules about the lookup as a whole. */
 #include "check/rules.h"
 #include "dns/limits.h"
 
@@ -47,7 +48,7 @@ say_remarks(struct check *check, enum remark_kind kind)
 		finding = check_say(
 		    check, (struct subject){remark->name, remark->place}, "%s", remark->message);
 		finding->fix = remark->fix;
-		if (kind == REMARK_BREACH)
+		if (kind == REMARK_VIOLATION)
 			finding->severity = remark->severity;
 	}
 }
@@ -61,7 +62,7 @@ zone_syntax(struct check *check)
 void
 profile_rule(struct check *check)
 {
-	say_remarks(check, REMARK_BREACH);
+	say_remarks(check, REMARK_VIOLATION);
 }
 
 static void
@@ -73,7 +74,7 @@ list_siblings(struct check *check, struct buf *list)
 		for (size_t i = 0; evidence != NULL && i < evidence->near_misses.len; i++) {
 			const struct near_miss *miss = &evidence->near_misses.at[i];
 
-			if (miss->slip == SLIP_TRANSPORT &&
+			if (miss->kind == NEAR_TRANSPORT &&
 			    near_miss_is_real(set->fetch, miss->fetch))
 				buf_printf(list, "%s%s",
 				    list->len > 0 ? " and " : "; there are records at ",
@@ -146,7 +147,7 @@ void
 fallback_used(struct check *check)
 {
 	EACH (const struct entry, entry, check->report->entries) {
-		if (entry->origin == ORIGIN_FALLBACK) {
+		if (entry->source == ENTRY_FALLBACK) {
 			check_say(check, about_query(check),
 			    "no SRV record was found, so clients use the address of %s on port %u",
 			    entry->host->text, entry->port);

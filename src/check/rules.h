@@ -2,7 +2,7 @@
 #ifndef SRVQ_CHECK_RULES_H
 #define SRVQ_CHECK_RULES_H
 
-#include "check/check.h"
+#include "check/finding.h"
 
 /* target.c: the name and the addresses that one record points at. */
 bool target_is_address(struct check *check, const struct entry *entry);

@@ -1,9 +1,10 @@
+/* Rules about what a server did to an answer. */
 #include "check/rules.h"
 
 static const char *
 who(struct check *check, const struct exchange *exchange)
 {
-	return exchange == NULL || exchange->carrier == CARRIER_FILE
+	return exchange == NULL || exchange->transport == FROM_FILE
 	    ? "the server"
 	    : endpoint_text(check->arena, &exchange->server);
 }
@@ -28,7 +29,7 @@ record_malformed(struct check *check, const struct set *set)
 		check_say(check, about_fetch(fetch),
 		    "%s sent %zu %s record%s for %s with data of the wrong length; many clients "
 		    "drop the whole reply",
-		    who(check, answer_origin(fetch->answer)), count,
+		    who(check, answer_exchange(fetch->answer)), count,
 		    rrtype_find(fetch->question.type)->name, PLURAL(count),
 		    check_name(check, fetch->end))
 		    ->fix = "enter the record again; srvq --encode gives its correct bytes";
@@ -44,7 +45,7 @@ target_compressed(struct check *check, const struct set *set)
 			check_say(check, about_record(rr),
 			    "%s compresses names inside the %s data of %s; strict clients reject "
 			    "the reply",
-			    who(check, answer_origin(fetch->answer)), rrtype_find(rr->type)->name,
+			    who(check, answer_exchange(fetch->answer)), rrtype_find(rr->type)->name,
 			    check_name(check, rr->owner))
 			    ->fix = "update that server, or the proxy in front of it";
 			return;
@@ -76,7 +77,7 @@ udp_tcp_differ(struct check *check, const struct set *set)
 	finding = check_say(check, about_fetch(udp),
 	    "%s gives %zu record%s for %s over UDP and %zu over TCP, without the TC flag; most "
 	    "clients never see the rest",
-	    who(check, answer_origin(udp->answer)), udp->records.len, PLURAL(udp->records.len),
+	    who(check, answer_exchange(udp->answer)), udp->records.len, PLURAL(udp->records.len),
 	    check_name(check, udp->end), tcp->records.len);
 	finding->fix = "have the server set TC when it leaves records out";
 	if (name_is_consul(udp->end)) {
@@ -94,7 +95,7 @@ failed_tcp_exchange(const struct fetch *fetch)
 	if (fetch == NULL || fetch->outcome != OUTCOME_FAILED || fetch->answer == NULL)
 		return NULL;
 	EACH (const struct exchange, exchange, fetch->answer->exchanges)
-		if (exchange->carrier == CARRIER_TCP && exchange->result != EXCHANGE_IGNORED)
+		if (exchange->transport == OVER_TCP && exchange->result != EXCHANGE_IGNORED)
 			failed = exchange;
 	return failed;
 }
@@ -130,7 +131,7 @@ void
 edns_rejected(struct check *check, const struct set *set)
 {
 	const struct answer *answer = set->fetch->answer;
-	const struct exchange *last = answer_origin(answer);
+	const struct exchange *last = answer_exchange(answer);
 
 	if (last == NULL || last->edns || !outcome_is_known(set->fetch->outcome))
 		return;

@@ -1,3 +1,4 @@
+/* Rules about the numbers in one SRV set. */
 #include "check/rules.h"
 #include "dns/order.h"
 
@@ -29,19 +30,21 @@ dot_with_targets(struct check *check, const struct set *set)
 	}
 }
 
-static const struct known_service *
+static const struct service *
 service_of(const struct set *set)
 {
-	return service_find(service_name_of(set->fetch->question.name).service);
+	const struct known_service *known = catalog_service_of(set->fetch->question.name);
+
+	return known ? known->service : NULL;
 }
 
 static bool
 looks_swapped(const struct set *set, struct srv srv)
 {
-	const struct known_service *service = srv.port < FIRST_FREE_PORT ? service_of(set) : NULL;
+	const struct service *service = srv.port < FIRST_FREE_PORT ? service_of(set) : NULL;
 
 	return service != NULL && (srv.priority == service->port || srv.weight == service->port) &&
-	    !service_port_is_known(srv.port) && !name_is_root(srv.target);
+	    !catalog_has_port(srv.port) && !name_is_root(srv.target);
 }
 
 void
@@ -49,7 +52,7 @@ port_zero(struct check *check, const struct set *set)
 {
 	EACH (const struct rr, rr, set->fetch->records) {
 		struct srv srv = rr_srv(rr);
-		const struct known_service *service;
+		const struct service *service;
 
 		if (srv.port != 0 || is_dot(rr) || looks_swapped(set, srv))
 			continue;
@@ -199,6 +202,7 @@ answer_over_512(struct check *check, const struct set *set)
 {
 	const struct fetch *fetch = set->fetch;
 	uint16_t type = fetch->question.type;
+	const struct known_service *known;
 	size_t size = HEADER_SIZE + name_size(fetch->question.name) + 4;
 	struct finding *finding;
 
@@ -215,8 +219,9 @@ answer_over_512(struct check *check, const struct set *set)
 	    "cannot",
 	    check_name(check, fetch->end), size, size > EDNS_SIZE ? "" : "without EDNS ");
 	finding->fix = "use fewer records or shorter names";
+	known = catalog_service_of(fetch->question.name);
 	if (type == TYPE_SRV && size <= EDNS_SIZE &&
-	    !span_among(service_name_of(fetch->question.name).service, "sip sips"))
+	    !(known && known->protocol && known->protocol->flags & PROTOCOL_SMALL_REPLIES))
 		finding->severity = SEVERITY_NOTE;
 }
 

@@ -1,3 +1,4 @@
+/* Rules about the name and the addresses that one record points at. */
 #include "check/rules.h"
 
 static bool
@@ -91,7 +92,8 @@ target_unsafe(struct check *check, const struct entry *entry)
 {
 	if (entry->state == STATE_UNSAFE)
 		check_say(check, about_record(entry->rr),
-		    "the target %s is no host name: clients reject it, and a script might run it; "
+		    "the target %s is not a valid host name: clients reject it, and a script might "
+		    "run it; "
 		    "srvq never uses it",
 		    entry->host->text)
 		    ->fix = "use only letters, digits and hyphens, with no hyphen in front";
@@ -112,7 +114,7 @@ target_no_address(struct check *check, const struct entry *entry)
 	const struct fetch *asked = host_any_asked(host);
 	const char *end;
 
-	if (entry->state == STATE_OK || entry->origin == ORIGIN_NAPTR || !host_is_absent(host))
+	if (entry->state == STATE_OK || entry->source == ENTRY_NAPTR || !host_is_absent(host))
 		return false;
 	end = check_name(check, asked->end);
 	check_say(check, about_record(entry->rr), "%s%s%s has no A or AAAA record, so %s",
@@ -198,22 +200,22 @@ additional_differs(struct check *check, const struct entry *entry)
 }
 
 static void
-say_verdicts(struct check *check, bool bad_certificate, const char *effect)
+say_probes(struct check *check, bool bad_certificate, const char *effect)
 {
 	EACH (const struct entry, entry, check->report->entries) {
 		for (size_t i = 0;
-		     check->report->probed && entry->verdicts && i < entry->host->addresses.len;
+		     check->report->probed && entry->results && i < entry->host->addresses.len;
 		     i++) {
-			const struct verdict *verdict = &entry->verdicts[i];
+			const struct probe_result *result = &entry->results[i];
 			struct subject subject = {.name = check->report->name};
 
-			if (verdict->health == HEALTH_DOWN &&
-			    verdict->bad_certificate == bad_certificate)
+			if (result->health == HEALTH_DOWN &&
+			    result->bad_certificate == bad_certificate)
 				check_say(check, entry->rr ? about_record(entry->rr) : subject,
 				    "%s port %u at %s %s (%s)", entry->host->text, entry->port,
 				    address_text(
 				        check->arena, &entry->host->addresses.at[i].address),
-				    effect, verdict->detail);
+				    effect, result->detail);
 		}
 	}
 }
@@ -221,11 +223,11 @@ say_verdicts(struct check *check, bool bad_certificate, const char *effect)
 void
 target_down(struct check *check)
 {
-	say_verdicts(check, false, "is down, so clients lose time there or fail");
+	say_probes(check, false, "is down, so clients lose time there or fail");
 }
 
 void
 certificate(struct check *check)
 {
-	say_verdicts(check, true, "is refused by clients that verify TLS");
+	say_probes(check, true, "is refused by clients that verify TLS");
 }

@@ -1,3 +1,4 @@
+/* Completions for bash, zsh and fish, made from the table of options. */
 #include "cli/help.h"
 #include "cli/options.h"
 
@@ -41,8 +42,7 @@ write_bash(struct buf *out, const struct vocabulary *words)
 	buf_puts(out,
 	    "_srvq() {\n\tlocal cur=${COMP_WORDS[COMP_CWORD]} words=\n\tCOMPREPLY=()\n"
 	    "\tcase ${COMP_WORDS[COMP_CWORD - 1]} in\n");
-	EACH_OPTION(o)
-	{
+	EACH_OPTION (o) {
 		if (o->value == NULL)
 			continue;
 		buf_putc(out, '\t');
@@ -58,8 +58,7 @@ write_bash(struct buf *out, const struct vocabulary *words)
 			    choices_of(o, words) ? choices_of(o, words) : "");
 	}
 	buf_puts(out, "\t*) [[ $cur == -* ]] && words='");
-	EACH_OPTION(o)
-	{
+	EACH_OPTION (o) {
 		help_spellings(out, o, " ");
 		buf_puts(out, o->letter != 0 || o->name != NULL ? " " : "");
 	}
@@ -72,8 +71,7 @@ static void
 write_zsh(struct buf *out, const struct vocabulary *words)
 {
 	buf_puts(out, "#compdef srvq\n_arguments -s \\\n");
-	EACH_OPTION(o)
-	{
+	EACH_OPTION (o) {
 		bool both = o->letter != 0 && o->name != NULL;
 
 		if (o->letter == 0 && o->name == NULL)
@@ -98,8 +96,7 @@ static void
 write_fish(struct buf *out, const struct vocabulary *words)
 {
 	buf_puts(out, "complete -c srvq -f\n");
-	EACH_OPTION(o)
-	{
+	EACH_OPTION (o) {
 		if (o->letter == 0 && o->name == NULL)
 			continue;
 		buf_puts(out, "complete -c srvq");

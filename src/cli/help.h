@@ -4,7 +4,7 @@
 
 #include "util/buf.h"
 
-/* The values that only other modules know, parted by spaces. */
+/* The values that only other modules know, separated by spaces. */
 struct vocabulary {
 	const char *profiles, *roles, *codes, *transports;
 };

@@ -59,7 +59,7 @@ struct option {
 	const char *name;  /* Without the dashes; NULL if it has only other spellings. */
 	const char *value; /* What --help calls it. The completions know FILE, PROFILE and CODE. */
 	const char *help; /* NULL leaves it out of --help. With a '+' in front, it shares a line. */
-	const char *plus; /* dig's spellings, parted by spaces. */
+	const char *plus; /* dig's spellings, separated by spaces. */
 	const char *choices;
 	uint64_t least, most;
 };

@@ -1,9 +1,8 @@
 #include "cli/query.h"
 
 #include "cli/uri.h"
-#include "dns/naptr.h"
-#include "dns/services.h"
 #include "util/lines.h"
+#include "util/uri.h"
 
 #define SEPARATORS " \t,;"
 #define MOST_FIELDS 8
@@ -101,15 +100,15 @@ domain_of_dn(struct span dn, struct arena *arena)
 
 /* A domain, or the domain of an account, a URL or a distinguished name. */
 static bool
-parse_for_profile(struct query *query, struct span text, const char *profile, struct arena *arena,
-    struct error *error)
+parse_for_profile(struct query *query, struct span text, const struct protocol *profile,
+    struct arena *arena, struct error *error)
 {
 	struct span rest = span_from(text, uri_scheme_length(text));
 
 	query->kind = QUERY_PROFILE;
 	query->profile = profile;
-	if (strcmp(profile, "dns-sd") == 0)
-		return uri_parse_host(query, text, false, arena, error);
+	if (profile->flags & PROTOCOL_WHOLE_NAME)
+		return query_set_host(query, text, false, arena, error);
 	if (span_starts(rest, "://")) {
 		rest = span_from(rest, 3);
 		rest = uri_after_user(span_cut(&rest, "/?#"));
@@ -119,7 +118,7 @@ parse_for_profile(struct query *query, struct span text, const char *profile, st
 			return FAIL(error, "the distinguished name does not end in DC parts");
 	}
 	text = uri_after_user(text);
-	return uri_parse_host(query, span_cut(&text, "/"), true, arena, error);
+	return query_set_host(query, span_cut(&text, "/"), true, arena, error);
 }
 
 static bool
@@ -149,7 +148,7 @@ parse_word(struct query *query, struct span text, const struct query_rules *opti
 	if (span_has(text, '@') && query->kind == QUERY_NAME && options->service == NULL)
 		return FAIL(
 		    error, "an account needs a scheme, as in sip:alice@example.com, or --profile");
-	return uri_parse_host(query, uri_after_user(text), false, arena, error) &&
+	return query_set_host(query, uri_after_user(text), false, arena, error) &&
 	    (options->service == NULL || put_labels_before(query, options->service, arena, error));
 }
 
@@ -158,7 +157,7 @@ reject(struct query *query, const char *why, struct arena *arena)
 {
 	*query = (struct query){.kind = QUERY_INVALID,
 	    .text = query->text,
-	    .error = arena_printf(arena, "'%.200s' is no query: %s", query->text, why)};
+	    .error = arena_printf(arena, "'%.200s' is not a valid query: %s", query->text, why)};
 }
 
 static bool
@@ -171,7 +170,7 @@ parse_three_words(
 		return FAIL(error,
 		    "three words are a service, a protocol and a domain, the first two of letters, "
 		    "digits and hyphens");
-	return uri_parse_host(query, uri_after_user(words[2]), false, arena, error) &&
+	return query_set_host(query, uri_after_user(words[2]), false, arena, error) &&
 	    put_labels_before(query,
 	        arena_printf(arena, "_%.*s._%.*s", SPAN_ARG(service), SPAN_ARG(protocol)), arena,
 	        error);

@@ -3,18 +3,18 @@
 #define SRVQ_CLI_QUERY_H
 
 #include "dns/name.h"
-#include "dns/query.h"
+#include "report/catalog.h"
 
 /* What the options say about every query. */
 struct query_rules {
 	const char *service; /* As labels. */
-	const char *profile;
+	const struct protocol *profile;
 	const char *naptr_input;
 	const uint8_t *enum_suffix; /* NULL for e164.arpa. */
 	bool naptr, discover;
 };
 
-/* Turns sip/udp and the like into _sip._udp; NULL if it is no such thing. */
+/* Turns sip/udp and the like into _sip._udp; NULL if it is not of that form. */
 const char *query_service_labels(struct arena *arena, const char *text);
 /* Removes SRV, IN, NAPTR and -t, and returns how many words are left. */
 size_t query_drop_dig_words(struct span *words, size_t count, bool *naptr);

@@ -1,175 +1,14 @@
 #include "cli/uri.h"
 
-#include "dns/naptr.h"
+#include "util/uri.h"
 
 #define MOST_DIGITS 15 /* ITU-T E.164 */
-
-struct scheme {
-	const char *name, *profile;
-	bool secure;
-	bool (*parse)(
-	    struct query *query, struct span rest, struct arena *arena, struct error *error);
-};
-
-struct span
-uri_after_user(struct span text)
-{
-	while (span_has(text, '@'))
-		span_cut(&text, "@");
-	return text;
-}
-
-bool
-uri_parse_host(
-    struct query *query, struct span text, bool ports, struct arena *arena, struct error *error)
-{
-	uint8_t name[NAME_SIZE];
-
-	if (ports && !host_port_split(text, &text, &query->port))
-		return FAIL(error, "the port must be a number from 1 to 65535");
-	if (ports && address_parse(&query->literal, text))
-		return true;
-	if (span_starts(text, "-"))
-		return FAIL(error, "a name does not start with a hyphen");
-	if (!name_from_user(name, text, error))
-		return false;
-	if (ports &&
-	    (name_is_root(name) ||
-	        (span_has(text, ':') || span_has(text, '@') || span_has(text, '/'))))
-		return FAIL(error, "the host is neither a name nor an address");
-	query->name = name_copy(arena, name);
-	query->absolute = name_text_is_absolute(text);
-	return true;
-}
-
-/* `spellings` pairs what a URI may say with the transport that this means, as in "tcp=tls". */
-static bool
-set_transport(struct query *query, struct span typed, const char *spellings, struct arena *arena,
-    struct error *error)
-{
-	for (struct span rest = span_of(spellings); rest.len > 0;) {
-		struct span meant = span_cut(&rest, " "), spelling = span_cut(&meant, "=");
-
-		if (span_equal(typed, spelling)) {
-			meant = meant.len > 0 ? meant : spelling;
-			query->transport = arena_strndup(arena, meant.at, meant.len);
-			return true;
-		}
-	}
-	return FAIL(error, "this scheme has no such transport");
-}
-
-/* RFC 3261 section 19.1 */
-static bool
-parse_sip(struct query *query, struct span rest, struct arena *arena, struct error *error)
-{
-	struct span before = rest, host, maddr = {0};
-
-	/* An @ in the headers is not the end of a user part. */
-	before = span_cut(&before, "?");
-	if (span_has(before, '@'))
-		rest = uri_after_user(before);
-	else if (span_has(rest, '@') && !span_has(span_from(rest, before.len), '='))
-		rest = uri_after_user(rest);
-	rest = span_cut(&rest, "?");
-	host = span_cut(&rest, ";");
-	while (rest.len > 0) {
-		struct span value = span_cut(&rest, ";"), key = span_cut(&value, "=");
-
-		if (span_is(key, "maddr"))
-			maddr = value;
-		else if (span_is(key, "transport") &&
-		    !set_transport(query, value,
-		        query->secure ? "tcp=tls tls sctp ws=wss wss" : "udp tcp tls sctp ws wss",
-		        arena, error))
-			return false;
-	}
-	if (!uri_parse_host(query, host, true, arena, error))
-		return false;
-	if (maddr.len > 0) { /* RFC 3263 section 4: it replaces the host, and not the port. */
-		struct query target = {0};
-
-		if (!uri_parse_host(&target, maddr, true, arena, error))
-			return false;
-		query->name = target.name;
-		query->literal = target.literal;
-	}
-	return true;
-}
-
-/* RFC 5122 */
-static bool
-parse_xmpp(struct query *query, struct span rest, struct arena *arena, struct error *error)
-{
-	return uri_parse_host(query, uri_after_user(span_cut(&rest, "/?#")), true, arena, error);
-}
-
-/* RFC 7064 */
-static bool
-parse_stun(struct query *query, struct span rest, struct arena *arena, struct error *error)
-{
-	if (span_has(rest, '?'))
-		return FAIL(error, "a STUN URI has no parameters; use --transport");
-	if (!uri_parse_host(query, uri_after_user(rest), true, arena, error))
-		return false;
-	return !query->secure || query->literal.len == 0 ||
-	    FAIL(error, "stuns: needs a name to verify, not an address (RFC 8489)");
-}
-
-/* RFC 7065, RFC 7350 */
-static bool
-parse_turn(struct query *query, struct span rest, struct arena *arena, struct error *error)
-{
-	rest = uri_after_user(rest);
-	if (!uri_parse_host(query, span_cut(&rest, "?"), true, arena, error))
-		return false;
-	if (rest.len == 0)
-		return true;
-	if (!span_is(span_cut(&rest, "="), "transport"))
-		return FAIL(error, "the only parameter of a TURN URI is transport");
-	if (!set_transport(
-	        query, rest, query->secure ? "tcp=tls udp=dtls" : "udp tcp", arena, error))
-		return false;
-	return strcmp(query->transport, "dtls") != 0 || query->literal.len == 0 ||
-	    FAIL(error, "TURN over DTLS needs a name to verify, not an address (RFC 7350)");
-}
-
-static bool
-parse_mongodb(struct query *query, struct span rest, struct arena *arena, struct error *error)
-{
-	struct span options = rest, path = uri_after_user(span_cut(&options, "?")),
-	            host = span_cut(&path, "/");
-
-	if (span_has(host, ',') || span_has(host, ':'))
-		return FAIL(error, "mongodb+srv takes one host name, without a port");
-	query->options = arena_strndup(arena, options.at, options.len);
-	return uri_parse_host(query, host, true, arena, error);
-}
-
-static const struct scheme schemes[] = {
-    {"sip", "sip", false, parse_sip},
-    {"sips", "sip", true, parse_sip},
-    {"xmpp", "xmpp", false, parse_xmpp},
-    {"stun", "stun", false, parse_stun},
-    {"stuns", "stun", true, parse_stun},
-    {"turn", "turn", false, parse_turn},
-    {"turns", "turn", true, parse_turn},
-    {"mongodb+srv", "mongodb", false, parse_mongodb},
-};
-
-static const struct scheme *
-find_scheme(struct span name)
-{
-	for (size_t i = 0; i < COUNT(schemes); i++)
-		if (span_is(name, schemes[i].name))
-			return &schemes[i];
-	return NULL;
-}
 
 bool
 uri_scheme_is_known(struct span scheme)
 {
-	return find_scheme(scheme) != NULL || span_among(scheme, "tel urn");
+	return catalog_scheme(scheme, &(const struct protocol *){NULL}) != NULL ||
+	    span_among(scheme, "tel urn");
 }
 
 /* RFC 3404 section 4.2: the first key is the scheme or the namespace. */
@@ -178,8 +17,23 @@ parse_well_known(struct query *query, struct span label, const char *suffix, str
     struct error *error)
 {
 	query->kind = QUERY_NAPTR;
-	return uri_parse_host(query,
+	return query_set_host(query,
 	    span_of(arena_printf(arena, "%.*s.%s", SPAN_ARG(label), suffix)), false, arena, error);
+}
+
+static bool
+unknown_scheme(struct error *error)
+{
+	struct buf list = {0};
+
+	EACH_PROTOCOL (protocol)
+		for (const struct scheme *s = protocol->schemes; s != NULL && s->name != NULL; s++)
+			if (!span_among(span_of(s->name), buf_text(&list)))
+				buf_printf(&list, "%s ", s->name);
+	error_set(
+	    error, "it is not a name, and its scheme is not one of: %stel urn", buf_text(&list));
+	buf_clear(&list);
+	return false;
 }
 
 bool
@@ -187,21 +41,20 @@ uri_parse(struct query *query, struct span text, const struct query_rules *optio
     struct arena *arena, struct error *error)
 {
 	struct span rest = text, name = span_cut(&rest, ":");
-	const struct scheme *scheme = find_scheme(name);
+	const struct protocol *protocol = options->profile;
+	const struct scheme *scheme = catalog_scheme(name, &protocol);
 
 	if (span_is(name, "urn"))
 		return parse_well_known(query, span_cut(&rest, ":"), "urn.arpa.", arena, error);
 	if (scheme == NULL && options->naptr)
 		return parse_well_known(query, name, "uri.arpa.", arena, error);
 	if (scheme == NULL)
-		return FAIL(error,
-		    "this is no name, and its scheme is none of sip, sips, xmpp, stun, stuns, "
-		    "turn, turns, mongodb+srv, tel and urn");
-	if (options->profile != NULL && !span_starts(span_of(options->profile), scheme->profile))
-		return FAIL(error, "its scheme is for the %s profile, not for %s", scheme->profile,
-		    options->profile);
+		return unknown_scheme(error);
+	if (options->profile != NULL && options->profile != protocol)
+		return FAIL(error, "its scheme is for the %s profile, not for %s", protocol->name,
+		    options->profile->name);
 	query->kind = QUERY_PROFILE;
-	query->profile = options->profile ? options->profile : scheme->profile;
+	query->profile = protocol;
 	query->secure = scheme->secure;
 	return scheme->parse(query, span_from(rest, span_starts(rest, "//") ? 2 : 0), arena, error);
 }
@@ -251,17 +104,23 @@ uri_parse_number(struct query *query, struct span text, const struct query_rules
 	return query->name != NULL || FAIL(error, "with the suffix, the name is too long");
 }
 
-/* MongoDB has options that hold passwords and tokens. */
+static bool
+is_secret(struct span key)
+{
+	EACH_PROTOCOL (protocol)
+		if (protocol->secret_parameters && span_among(key, protocol->secret_parameters))
+			return true;
+	return span_ends(key, "password");
+}
+
 static void
 redact_options(struct buf *out, struct span text)
 {
 	while (text.len > 0) {
 		struct span rest = text, value = span_cut(&rest, "?&"), key = span_cut(&value, "=");
 		size_t used = text.len - rest.len;
-		bool secret = span_is(key, "authMechanismProperties") ||
-		    (key.len >= 8 && span_is(span_from(key, key.len - 8), "password"));
 
-		if (secret && value.len > 0) {
+		if (is_secret(key) && value.len > 0) {
 			buf_printf(out, "%.*s=***", SPAN_ARG(key));
 			buf_add(
 			    out, value.at + value.len, (size_t)(rest.at - value.at) - value.len);

@@ -14,10 +14,5 @@ bool uri_parse(struct query *query, struct span text, const struct query_rules *
     struct arena *arena, struct error *error);
 bool uri_parse_number(struct query *query, struct span text, const struct query_rules *options,
     struct arena *arena, struct error *error);
-/* A domain, or with `ports` also an address, either of which may have a port. */
-bool uri_parse_host(
-    struct query *query, struct span text, bool ports, struct arena *arena, struct error *error);
-/* What follows the last @, or all of it. */
-struct span uri_after_user(struct span text);
 
 #endif

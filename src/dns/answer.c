@@ -303,7 +303,7 @@ answer_drop(struct answer *answer)
 }
 
 const struct exchange *
-answer_origin(const struct answer *answer)
+answer_exchange(const struct answer *answer)
 {
 	for (size_t i = answer ? answer->exchanges.len : 0; i-- > 0;)
 		if (answer->exchanges.at[i].result == EXCHANGE_REPLY)
@@ -312,11 +312,11 @@ answer_origin(const struct answer *answer)
 }
 
 const char *
-carrier_name(enum carrier carrier)
+dns_transport_name(enum dns_transport transport)
 {
 	static const char *const names[] = {"UDP", "TCP", "TLS", "file"};
 
-	return names[carrier];
+	return names[transport];
 }
 
 const char *

@@ -21,11 +21,11 @@ struct question {
 uint32_t question_hash(const struct question *question);
 bool question_equal(const struct question *a, const struct question *b);
 
-enum carrier {
-	CARRIER_UDP,
-	CARRIER_TCP,
-	CARRIER_TLS,
-	CARRIER_FILE,
+enum dns_transport {
+	OVER_UDP,
+	OVER_TCP,
+	OVER_TLS,
+	FROM_FILE,
 };
 
 enum exchange_result {
@@ -41,7 +41,7 @@ enum exchange_result {
 /* One try at one server. */
 struct exchange {
 	struct endpoint server;
-	enum carrier carrier;
+	enum dns_transport transport;
 	enum exchange_result result;
 	bool edns;
 	uint16_t flags, rcode;
@@ -94,9 +94,9 @@ struct answer *answer_new_failure(
 struct answer *answer_hold(struct answer *answer);
 void answer_drop(struct answer *answer);
 /* The exchange that brought the last reply, or NULL. */
-const struct exchange *answer_origin(const struct answer *answer);
+const struct exchange *answer_exchange(const struct answer *answer);
 
-const char *carrier_name(enum carrier carrier);
+const char *dns_transport_name(enum dns_transport transport);
 /* "NOERROR", "timed out" and so on. */
 const char *exchange_outcome(const struct exchange *exchange);
 

@@ -43,7 +43,7 @@ idna_encode(struct buf *text, size_t start, struct error *error)
 	status = encode(
 	    (uint8_t *)buf_text(text) + start, &encoded, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL);
 	if (status != IDN2_OK)
-		return FAIL(error, "it is no international name: %s", explain(status));
+		return FAIL(error, "it is not a valid international name: %s", explain(status));
 	text->len = start;
 	buf_puts(text, (char *)encoded);
 	free(encoded);

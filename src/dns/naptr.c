@@ -1,27 +1,5 @@
 #include "dns/naptr.h"
 
-#include "dns/services.h"
-
-/* The last part of a protocol tag or of an old-style service, and what it means. */
-static const struct carrier_tag {
-	const char *suffix, *transport, *labels;
-} tags[] = {
-    {"SIPS+D2T", "tls", "tcp tls"},
-    {"SIPS+D2W", "wss", "tcp tls"},
-    {"+D2W", "ws", "tcp"},
-    {"+D2U", "udp", "udp"},
-    {"+D2T", "tcp", "tcp"},
-    {"+D2S", "sctp", "sctp"},
-    {".tls.tcp", "tls", "tcp tls"},
-    {".dtls.udp", "dtls", "udp dtls"},
-    {".dtls.sctp", "dtls", "sctp dtls"},
-    {".tls", "tls", "tcp tls"},
-    {".dtls", "dtls", "udp sctp dtls"},
-    {".udp", "udp", "udp"},
-    {".tcp", "tcp", "tcp"},
-    {".sctp", "sctp", "sctp"},
-};
-
 int
 naptr_flag(const struct naptr *naptr)
 {
@@ -78,64 +56,4 @@ naptr_service_has(struct span service, struct span wanted)
 			return false;
 	}
 	return true;
-}
-
-static const struct carrier_tag *
-tag_of(struct span part)
-{
-	for (size_t i = 0; i < COUNT(tags); i++) {
-		size_t len = strlen(tags[i].suffix);
-
-		if (part.len >= len && span_is(span_from(part, part.len - len), tags[i].suffix))
-			return &tags[i];
-	}
-	return NULL;
-}
-
-const char *
-naptr_transport(struct span service)
-{
-	const struct carrier_tag *only = NULL, *tag;
-
-	while (service.len > 0) {
-		if ((tag = tag_of(span_cut(&service, ":"))) != NULL && only != NULL)
-			return NULL;
-		only = tag;
-	}
-	return only ? only->transport : NULL;
-}
-
-const char *
-naptr_label_wanted(struct span service, const uint8_t *srv_name)
-{
-	struct service_name name = service_name_of(srv_name);
-	const char *wanted = NULL;
-
-	if (!label_is_protocol(name.protocol))
-		return NULL;
-	/* _sip._tls is how some vendors spell _sips._tcp. */
-	if (span_is(service, "SIPS+D2T") && span_is(name.service, "sip") &&
-	    span_is(name.protocol, "tcp"))
-		return "tcp";
-	for (struct span rest = service; rest.len > 0;) {
-		const struct carrier_tag *tag = tag_of(span_cut(&rest, ":"));
-
-		if (tag != NULL && span_among(name.protocol, tag->labels) &&
-		    !(span_starts(service, "SIP+") && span_is(name.service, "sips")))
-			return NULL;
-		wanted = tag ? tag->labels : wanted;
-	}
-	return wanted;
-}
-
-size_t
-uri_scheme_length(struct span text)
-{
-	size_t len = 0;
-
-	while (len < text.len &&
-	    (is_letter(text.at[len]) ||
-	        (len > 0 && (is_digit(text.at[len]) || is_one_of(text.at[len], "+-.")))))
-		len++;
-	return len < text.len && text.at[len] == ':' ? len : 0;
 }

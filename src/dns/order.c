@@ -28,7 +28,7 @@ tally_chance(const struct tally *tally, uint16_t weight)
 static int
 by_priority_zeros_first(const void *left, const void *right)
 {
-	const struct lot *a = left, *b = right;
+	const struct weighted *a = left, *b = right;
 
 	if (a->priority != b->priority)
 		return COMPARE(a->priority, b->priority);
@@ -36,8 +36,8 @@ by_priority_zeros_first(const void *left, const void *right)
 }
 
 /*
- * Running sums are kept in a Fenwick tree, so that taking a lot out does not cost a pass over
- * the rest: sums[i] covers the lowest_bit(i) lots that end at the i-th.
+ * Running sums are kept in a Fenwick tree, so that taking an item out does not cost a pass over
+ * the rest: sums[i] covers the lowest_bit(i) items that end at the i-th.
  */
 static size_t
 lowest_bit(size_t i)
@@ -62,14 +62,14 @@ first_to_reach(const uint64_t *sums, size_t count, uint64_t goal)
 }
 
 static void
-draw_one_priority(struct lot *lots, size_t count, uint64_t sum, struct rng *rng)
+draw_one_priority(struct weighted *items, size_t count, uint64_t sum, struct rng *rng)
 {
-	size_t size = count * sizeof *lots + (count + 1) * sizeof(uint64_t);
-	struct lot *row = mem_take(size);
+	size_t size = count * sizeof *items + (count + 1) * sizeof(uint64_t);
+	struct weighted *row = mem_take(size);
 	uint64_t *sums = memset(row + count, 0, (count + 1) * sizeof *sums);
 	size_t front = 0;
 
-	memcpy(row, lots, count * sizeof *row);
+	memcpy(row, items, count * sizeof *row);
 	for (size_t i = 1; i <= count; i++) {
 		sums[i] += row[i - 1].weight;
 		if (i + lowest_bit(i) <= count)
@@ -82,7 +82,7 @@ draw_one_priority(struct lot *lots, size_t count, uint64_t sum, struct rng *rng)
 		while (row[front].chance < 0)
 			front++;
 		pick = goal == 0 ? front : first_to_reach(sums, count, goal);
-		lots[rank] = row[pick];
+		items[rank] = row[pick];
 		row[pick].chance = -1; /* Taken. */
 		sum -= row[pick].weight;
 		for (size_t i = pick + 1; i <= count; i += lowest_bit(i))
@@ -92,23 +92,23 @@ draw_one_priority(struct lot *lots, size_t count, uint64_t sum, struct rng *rng)
 }
 
 void
-order_draw(struct lot *lots, size_t count, struct rng *rng)
+order_draw(struct weighted *items, size_t count, struct rng *rng)
 {
 	for (size_t i = count; i > 1; i--) {
 		size_t j = (size_t)rng_below(rng, i);
-		struct lot swapped = lots[j];
+		struct weighted swapped = items[j];
 
-		lots[j] = lots[i - 1];
-		lots[i - 1] = swapped;
+		items[j] = items[i - 1];
+		items[i - 1] = swapped;
 	}
-	mem_sort(lots, count, sizeof *lots, by_priority_zeros_first);
-	for (struct lot *first = lots, *end; first < lots + count; first = end) {
+	mem_sort(items, count, sizeof *items, by_priority_zeros_first);
+	for (struct weighted *first = items, *end; first < items + count; first = end) {
 		struct tally tally = {0};
 
-		for (end = first; end < lots + count && end->priority == first->priority; end++)
+		for (end = first; end < items + count && end->priority == first->priority; end++)
 			tally_add(&tally, end->weight);
-		for (struct lot *lot = first; lot < end; lot++)
-			lot->chance = tally_chance(&tally, lot->weight);
+		for (struct weighted *item = first; item < end; item++)
+			item->chance = tally_chance(&tally, item->weight);
 		if (tally.count > 1)
 			draw_one_priority(first, tally.count, tally.sum, rng);
 	}

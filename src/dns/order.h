@@ -4,14 +4,14 @@
 
 #include "util/random.h"
 
-struct lot {
+struct weighted {
 	uint16_t priority, weight;
 	size_t item;   /* The caller's. */
 	double chance; /* Of coming first within the priority. */
 };
 
-/* Puts the lots in contact order and sets their chances. */
-void order_draw(struct lot *lots, size_t count, struct rng *rng);
+/* Puts the items in contact order and sets their chances. */
+void order_draw(struct weighted *items, size_t count, struct rng *rng);
 
 /* What the chances within one priority depend on. */
 struct tally {

@@ -300,3 +300,16 @@ rr_format(struct buf *out, const struct rr *rr)
 	buf_printf(out, " %u IN %s ", rr->ttl, rrtype_find(rr->type)->name);
 	rr_format_data(out, rr);
 }
+
+/* RFC 6763 section 6: each string is one attribute, and the first with a key counts. */
+struct span
+rr_txt_attribute(const struct rr *txt, const char *key)
+{
+	for (const uint8_t *p = txt->data; p < txt->data + txt->len;) {
+		struct span value = string_next(&p);
+
+		if (span_is(span_cut(&value, "="), key))
+			return value;
+	}
+	return span_of("");
+}

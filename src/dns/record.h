@@ -121,6 +121,8 @@ rr_srv(const struct rr *rr)
 struct naptr rr_naptr(const struct rr *rr);
 uint32_t rr_soa_serial(const struct rr *rr);
 uint32_t rr_soa_minimum(const struct rr *rr);
+/* The value of a TXT record's key=value string; empty if it has none. */
+struct span rr_txt_attribute(const struct rr *txt, const char *key);
 /* The character-string at `*p`; moves past it. */
 struct span string_next(const uint8_t **p);
 /* The data with what follows it under RR_LOST_BACKSLASH. */

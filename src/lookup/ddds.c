@@ -3,7 +3,8 @@
 #include "dns/limits.h"
 #include "dns/subst.h"
 #include "lookup/hosts.h"
-#include "lookup/snaptr.h"
+#include "report/field.h"
+#include "util/uri.h"
 
 struct walker {
 	struct walk *walk;
@@ -18,7 +19,7 @@ struct goal {
 	const uint8_t *name;
 	int flag;
 	const struct service *service;
-	bool shadow;
+	bool check_only;
 };
 
 static size_t visit(struct walker *w, const struct fetch *set, unsigned depth);
@@ -28,7 +29,7 @@ same_goal(const void *left, const void *right)
 {
 	const struct goal *a = left, *b = right;
 
-	return a->flag == b->flag && a->service == b->service && a->shadow <= b->shadow &&
+	return a->flag == b->flag && a->service == b->service && a->check_only <= b->check_only &&
 	    name_equal(a->name, b->name);
 }
 
@@ -69,13 +70,14 @@ take_result(struct walker *w, struct step *step, int flag, struct span result)
 	if (result.len == 0) /* RFC 3402 section 3.3, step 4 */
 		return pass_over(step, STEP_NO_MATCH, "the regexp gives nothing");
 	if (flag == 'u' && uri_scheme_length(result) == 0)
-		return reject(w, step, NAPTR_BAD_REGEXP, "its result is no URI: it has no scheme");
+		return reject(
+		    w, step, NAPTR_BAD_REGEXP, "its result is not a URI: it has no scheme");
 	if (flag == 'u' || flag == 'p') {
 		step->uri = (struct span){arena_copy(arena, result.at, result.len), result.len};
 		return true;
 	}
 	if (!name_from_user(name, result, &why)) {
-		error_set(&why, "its result is no domain name: %s", why.text);
+		error_set(&why, "its result is not a valid name: %s", why.text);
 		return reject(w, step, NAPTR_BAD_REGEXP, why.text);
 	}
 	step->name = name_copy(arena, name);
@@ -172,11 +174,11 @@ follow_terminal(struct walker *w, struct step *step, int flag, const struct serv
 	struct walk *walk = w->walk;
 	struct span field = rr_naptr(step->rule).service;
 	struct service implied = {
-	    .transport = naptr_transport(field), .port = walk->options->fallback_port};
+	    .transport = field_transport(field), .port = walk->options->fallback_port};
 
 	step->first_entry = walk->report->entries.len;
 	if (flag == 's') {
-		struct offer offer = walk_ask(walk, step->name, TYPE_SRV);
+		struct service_set offer = walk_ask(walk, step->name, TYPE_SRV);
 
 		offer.service = service ? service : &implied;
 		step->found = offer.fetch;
@@ -185,7 +187,7 @@ follow_terminal(struct walker *w, struct step *step, int flag, const struct serv
 		return;
 	}
 	if (service == NULL || service->port == 0) {
-		implied.port = implied.port ? implied.port : service_port_of_field(field);
+		implied.port = implied.port ? implied.port : field_port(field);
 		implied.transport =
 		    service && service->transport ? service->transport : implied.transport;
 		service = &implied;
@@ -194,7 +196,7 @@ follow_terminal(struct walker *w, struct step *step, int flag, const struct serv
 		walk_note(walk,
 		    "flag A leaves the port to the protocol, and srvq does not know this one; give "
 		    "it with --fallback");
-	walk_add(walk, hosts_named(walk->lookup, step->name), service->port, ORIGIN_NAPTR, service);
+	walk_add(walk, hosts_named(walk->lookup, step->name), service->port, ENTRY_NAPTR, service);
 	walk->report->entries.at[step->first_entry].rr = step->rule;
 	walk->report->entries.at[step->first_entry].ttl = step->rule->ttl;
 	step->entry_count = 1;
@@ -230,7 +232,7 @@ follow(struct walker *w, struct step *step, const struct service *service)
 		    arena_printf(w->walk->arena, "it is past the limit of %u non-terminal rules",
 		        w->app->depth));
 	} else if (!(w->lint && step->depth == 0) &&
-	    !is_new(w, (struct goal){step->name, flag, service, w->walk->shadow})) {
+	    !is_new(w, (struct goal){step->name, flag, service, w->walk->check_only})) {
 		pass_over(step, STEP_REPEAT, "an earlier rule led there");
 	} else if (flag == 0) {
 		follow_non_terminal(w, step);
@@ -244,7 +246,7 @@ static size_t
 visit(struct walker *w, const struct fetch *set, unsigned depth)
 {
 	struct walk *walk = w->walk;
-	bool shadow = walk->shadow, matched = false;
+	bool check_only = walk->check_only, matched = false;
 	bool closes = !w->app->backtracks && !walk->options->all_orders && !w->lint;
 	uint16_t matched_order = 0;
 	size_t wanted_count = 0;
@@ -265,7 +267,7 @@ visit(struct walker *w, const struct fetch *set, unsigned depth)
 		step = VEC_ADD(walk->arena, walk->report->steps);
 		*step = (struct step){.rule = rr,
 		    .depth = depth,
-		    .shadow = shadow,
+		    .check_only = check_only,
 		    .protocol = w->app->protocol ? w->app->protocol->tags : NULL};
 		wanted_count += wanted;
 		if (!judge(w, step, wanted, closed))
@@ -274,9 +276,9 @@ visit(struct walker *w, const struct fetch *set, unsigned depth)
 			matched = true;
 			matched_order = rule.order;
 		}
-		walk->shadow = shadow || closed;
+		walk->check_only = check_only || closed;
 		follow(w, step, service);
-		walk->shadow = shadow;
+		walk->check_only = check_only;
 	}
 	return wanted_count;
 }
@@ -299,52 +301,4 @@ ddds_walk(struct walk *walk, const struct application *app)
 	else if (walk->misses[STATUS_NODATA] == NULL)
 		walk->misses[STATUS_NODATA] = first;
 	return wanted;
-}
-
-static bool
-accepts_tag(const struct application *app, struct span field, const struct service **service)
-{
-	(void)service;
-	return naptr_service_has(field, app->tag);
-}
-
-/* RFC 6116 section 3.4.3. The types that start with P- are for private networks. */
-static bool
-accepts_enum(const struct application *app, struct span field, const struct service **service)
-{
-	bool public = false;
-
-	for (struct span rest = field; rest.len > 0;) {
-		struct span type = span_cut(&rest, "+");
-
-		public |= !span_is(type, "E2U") && !span_starts(type, "P-");
-	}
-	return naptr_service_has(field, span_of("E2U")) && (public || app->tag.len > 0) &&
-	    accepts_tag(app, field, service);
-}
-
-void
-ddds_walk_query(struct walk *walk)
-{
-	const char *wanted = walk->options->naptr_service;
-	struct span tag = span_of(wanted && walk->query->kind != QUERY_NAPTR_LINT ? wanted : "");
-
-	if (walk->query->kind == QUERY_ENUM)
-		ddds_walk(walk,
-		    &(struct application){.name = "ENUM",
-		        .flags = "u",
-		        .regexps = REGEXP_FOR_URIS,
-		        .backtracks = true,
-		        .depth = LIMIT_ENUM_DEPTH,
-		        .accepts = accepts_enum,
-		        .tag = tag});
-	else if (span_has(tag, ':') && !span_starts(tag, "E2U+"))
-		snaptr_walk_tag(walk, tag);
-	else
-		ddds_walk(walk,
-		    &(struct application){.name = "DDDS",
-		        .flags = "saup",
-		        .depth = LIMIT_NAPTR_DEPTH,
-		        .accepts = accepts_tag,
-		        .tag = tag});
 }

@@ -26,7 +26,5 @@ struct application {
 
 /* Walks from the domain. Returns how many rules of the first set were for this client. */
 size_t ddds_walk(struct walk *walk, const struct application *app);
-/* --naptr, ENUM and lint. */
-void ddds_walk_query(struct walk *walk);
 
 #endif

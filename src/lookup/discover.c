@@ -1,19 +1,18 @@
 #include "lookup/discover.h"
 
 #include "lookup/evidence.h"
-#include "lookup/profile.h"
 
 /* A wildcard gives a name that nobody has the same records. */
 static bool
 is_wildcard(struct walk *walk, const struct fetch *fetch)
 {
-	const struct fetch *nonsense;
+	const struct fetch *wildcard_probe;
 
 	if (walk->report->offline)
 		return fetch->answers.at[0]->wildcard;
-	nonsense = fetch_need(walk->lookup, evidence_nonsense(walk->arena, fetch->question.name),
-	    TYPE_SRV, STAGE_PLAN);
-	return rrs_equal(nonsense->records, fetch->records);
+	wildcard_probe = fetch_need(&walk->lookup->fetcher,
+	    evidence_wildcard_probe(walk->arena, fetch->question.name), TYPE_SRV, STAGE_PLAN);
+	return rrs_equal(wildcard_probe->records, fetch->records);
 }
 
 static int
@@ -30,27 +29,17 @@ static void
 ask_all(struct walk *walk)
 {
 	walk->optional = true;
-	for (size_t i = 0; i < known_service_count; i++) {
-		for (struct span rest = span_of(known_services[i].protocols); rest.len > 0;) {
-			struct span protocol = span_cut(&rest, " ");
-
-			walk_ask_service(walk,
-			    &(struct service){.labels = arena_printf(walk->arena, "_%s._%.*s",
-			                          known_services[i].name, SPAN_ARG(protocol))});
-		}
-	}
-	for (size_t i = 0; i < profile_count; i++)
-		for (const struct service *s = profiles[i].services; s->transport != NULL; s++)
-			if (s->labels != NULL &&
-			    (!(s->flags & SERVICE_SITE) || walk->options->site != NULL))
-				walk_ask_service(walk, s);
+	EACH (const struct known_service, known, catalog)
+		if (!(known->service->flags & SERVICE_SITE) || walk->options->site != NULL)
+			walk_ask_service(walk, known->service);
 	walk->optional = false;
 }
 
 void
 discover_walk(struct walk *walk)
 {
-	const struct fetch *apex = fetch_need(walk->lookup, walk->domain, TYPE_SRV, STAGE_PLAN);
+	const struct fetch *apex =
+	    fetch_need(&walk->lookup->fetcher, walk->domain, TYPE_SRV, STAGE_PLAN);
 	struct report *report = walk->report;
 	size_t kept = 0;
 

@@ -9,9 +9,10 @@ static struct fetch *
 ask_directly(struct lookup *lookup, const uint8_t *name, uint16_t type, uint8_t how,
     const struct endpoint *server)
 {
-	struct fetch *fetch = fetch_ask(lookup, (struct question){name, type, how, server});
+	struct fetch *fetch =
+	    fetch_ask(&lookup->fetcher, (struct question){name, type, how, server});
 
-	fetch_await(lookup, fetch, STAGE_EVIDENCE);
+	fetch_await(&lookup->fetcher, fetch, STAGE_EVIDENCE);
 	return fetch;
 }
 
@@ -22,9 +23,9 @@ find_zone(struct lookup *lookup, const uint8_t *name, struct evidence *evidence)
 	const struct fetch *failed = NULL;
 
 	for (const uint8_t *up = name; !name_is_root(up); up = name_parent(up))
-		fetch_ask(lookup, (struct question){.name = up, .type = TYPE_NS});
+		fetch_ask(&lookup->fetcher, (struct question){.name = up, .type = TYPE_NS});
 	for (const uint8_t *up = name; !name_is_root(up); up = name_parent(up)) {
-		const struct fetch *ns = fetch_need(lookup, up, TYPE_NS, STAGE_EVIDENCE);
+		const struct fetch *ns = fetch_need(&lookup->fetcher, up, TYPE_NS, STAGE_EVIDENCE);
 
 		if (ns->outcome == OUTCOME_PENDING)
 			return NULL;
@@ -41,8 +42,9 @@ find_zone(struct lookup *lookup, const uint8_t *name, struct evidence *evidence)
 static void
 ask_server(struct lookup *lookup, const struct fetch *fetch, const struct rr *ns)
 {
-	const struct fetch *families[] = {fetch_need(lookup, ns->data, TYPE_A, STAGE_EVIDENCE),
-	    fetch_need(lookup, ns->data, TYPE_AAAA, STAGE_EVIDENCE)};
+	const struct fetch *families[] = {
+	    fetch_need(&lookup->fetcher, ns->data, TYPE_A, STAGE_EVIDENCE),
+	    fetch_need(&lookup->fetcher, ns->data, TYPE_AAAA, STAGE_EVIDENCE)};
 	struct evidence *evidence = fetch->evidence;
 	struct arena *arena = &lookup->report.arena;
 
@@ -84,15 +86,15 @@ ask_authorities(struct lookup *lookup, const struct fetch *fetch)
 static void
 ask_over_tcp(struct lookup *lookup, const struct fetch *fetch)
 {
-	const struct exchange *origin = answer_origin(fetch->answer);
+	const struct exchange *reply = answer_exchange(fetch->answer);
 
-	if (origin != NULL && origin->carrier == CARRIER_UDP && outcome_is_known(fetch->outcome))
-		fetch->evidence->tcp = ask_directly(
-		    lookup, fetch->end, fetch->question.type, ASK_TCP, &origin->server);
+	if (reply != NULL && reply->transport == OVER_UDP && outcome_is_known(fetch->outcome))
+		fetch->evidence->tcp =
+		    ask_directly(lookup, fetch->end, fetch->question.type, ASK_TCP, &reply->server);
 }
 
 const uint8_t *
-evidence_nonsense(struct arena *arena, const uint8_t *name)
+evidence_wildcard_probe(struct arena *arena, const uint8_t *name)
 {
 	const uint8_t *sibling = name_under(arena, "_srvq-no-such-service", name_parent(name));
 
@@ -100,22 +102,24 @@ evidence_nonsense(struct arena *arena, const uint8_t *name)
 }
 
 static void
-try_name(struct lookup *lookup, const struct fetch *missing, enum slip slip, const uint8_t *name)
+try_name(struct lookup *lookup, const struct fetch *missing, enum near_miss_kind kind,
+    const uint8_t *name)
 {
 	struct evidence *evidence = missing->evidence;
 	const struct fetch *fetch;
 
 	if (name == NULL || name_equal(name, missing->question.name))
 		return;
-	fetch = fetch_need(lookup, name, missing->question.type, STAGE_EVIDENCE);
+	fetch = fetch_need(&lookup->fetcher, name, missing->question.type, STAGE_EVIDENCE);
 	EACH (const struct near_miss, known, evidence->near_misses)
 		if (known->fetch == fetch)
 			return;
-	*VEC_ADD(&lookup->report.arena, evidence->near_misses) = (struct near_miss){slip, fetch};
+	*VEC_ADD(&lookup->report.arena, evidence->near_misses) = (struct near_miss){kind, fetch};
 }
 
 static void
-try_labels(struct lookup *lookup, const struct fetch *missing, enum slip slip, const char *pattern)
+try_labels(struct lookup *lookup, const struct fetch *missing, enum near_miss_kind kind,
+    const char *pattern)
 {
 	struct service_name parts = service_name_of(missing->question.name);
 	struct buf labels = {0};
@@ -128,7 +132,7 @@ try_labels(struct lookup *lookup, const struct fetch *missing, enum slip slip, c
 
 		buf_add(&labels, part.at, part.len);
 	}
-	try_name(lookup, missing, slip,
+	try_name(lookup, missing, kind,
 	    name_under(&lookup->report.arena, buf_text(&labels), parts.domain));
 	buf_clear(&labels);
 }
@@ -136,7 +140,7 @@ try_labels(struct lookup *lookup, const struct fetch *missing, enum slip slip, c
 static void
 ask_near_misses(struct lookup *lookup, const struct fetch *missing)
 {
-	static const char *const slips[] = {
+	static const char *const misspellings[] = {
 	    "_P._S", "S.P", "S._P", "_S.P", "_S._P._P", "_S._P._S._P"};
 	static const char *const siblings[] = {
 	    "_S._udp", "_S._tcp", "_S._tls", "_S._sctp", "_Ss._tcp"};
@@ -147,15 +151,15 @@ ask_near_misses(struct lookup *lookup, const struct fetch *missing)
 	if (missing->evidence->near_misses.len > 0 || missing->aliases.len > 0)
 		return;
 	if (missing->answer->soa != NULL)
-		try_name(lookup, missing, SLIP_ORIGIN_DOUBLED,
+		try_name(lookup, missing, NEAR_ORIGIN_DOUBLED,
 		    name_join(arena, name, NULL, missing->answer->soa->owner));
-	try_name(lookup, missing, SLIP_ORIGIN_DOUBLED, name_join(arena, name, NULL, parts.domain));
+	try_name(lookup, missing, NEAR_ORIGIN_DOUBLED, name_join(arena, name, NULL, parts.domain));
 	if (parts.service.len == 0 || missing->question.type != TYPE_SRV || name_is_consul(name))
 		return;
-	for (size_t i = 0; i < COUNT(slips); i++)
-		try_labels(lookup, missing, SLIP_LABELS, slips[i]);
+	for (size_t i = 0; i < COUNT(misspellings); i++)
+		try_labels(lookup, missing, NEAR_LABELS, misspellings[i]);
 	for (size_t i = 0; i < COUNT(siblings); i++)
-		try_labels(lookup, missing, SLIP_TRANSPORT, siblings[i]);
+		try_labels(lookup, missing, NEAR_TRANSPORT, siblings[i]);
 }
 
 static bool
@@ -184,18 +188,19 @@ evidence_gather(struct lookup *lookup)
 			continue;
 		if (fetch->evidence == NULL)
 			fetch->evidence = arena_zero(&report->arena, sizeof *fetch->evidence);
-		if (missing && outcome_is_absence(fetch->outcome) && !set->shadow && !set->by_naptr)
+		if (missing && outcome_is_absence(fetch->outcome) && !set->check_only &&
+		    !set->by_naptr)
 			ask_near_misses(lookup, fetch);
 		if (report->offline)
 			continue;
 		/* Not waiting for the answer itself lets a dead resolver's time-outs overlap. */
 		ask_authorities(lookup, fetch);
 		ask_over_tcp(lookup, fetch);
-		if (fetch->evidence->nonsense == NULL && type == TYPE_SRV &&
+		if (fetch->evidence->wildcard_probe == NULL && type == TYPE_SRV &&
 		    !name_is_root(fetch->question.name) &&
 		    (fetch->outcome == OUTCOME_NODATA || fetch->aliases.len > 0))
-			fetch->evidence->nonsense = fetch_need(lookup,
-			    evidence_nonsense(&report->arena, fetch->question.name), type,
+			fetch->evidence->wildcard_probe = fetch_need(&lookup->fetcher,
+			    evidence_wildcard_probe(&report->arena, fetch->question.name), type,
 			    STAGE_EVIDENCE);
 	}
 }

@@ -2,9 +2,9 @@
 
 #include "dns/limits.h"
 
-struct errand {
+struct pending_fetch {
 	struct fetch fetch;
-	struct lookup *lookup;
+	struct fetcher *fetcher;
 	struct request request;
 	bool open;       /* The source has the request. */
 	unsigned stages; /* That wait for it, as bits. */
@@ -22,21 +22,21 @@ fail(struct fetch *fetch, const char *why)
 }
 
 static void
-submit(struct errand *errand)
+submit(struct pending_fetch *pending)
 {
-	struct lookup *lookup = errand->lookup;
+	struct fetcher *fetcher = pending->fetcher;
 
-	if (lookup->halted != NULL) {
-		fail(&errand->fetch, lookup->halted);
-	} else if (++lookup->questions > LIMIT_QUESTIONS) {
-		fail(&errand->fetch,
+	if (fetcher->halted != NULL) {
+		fail(&pending->fetch, fetcher->halted);
+	} else if (++fetcher->questions > LIMIT_QUESTIONS) {
+		fail(&pending->fetch,
 		    "the query needs more than the limit of " QUOTE(LIMIT_QUESTIONS) " questions");
 	} else {
-		errand->request.question = errand->fetch.question;
-		errand->request.question.name = errand->fetch.end;
-		errand->request.done = answered;
-		errand->open = true;
-		source_ask(lookup->source, &errand->request);
+		pending->request.question = pending->fetch.question;
+		pending->request.question.name = pending->fetch.end;
+		pending->request.done = answered;
+		pending->open = true;
+		source_ask(fetcher->source, &pending->request);
 	}
 }
 
@@ -66,66 +66,66 @@ follow(struct arena *arena, struct fetch *fetch, const struct rr *alias)
 }
 
 static void
-absorb(struct errand *errand, struct answer *answer)
+absorb(struct pending_fetch *pending, struct answer *answer)
 {
-	struct arena *arena = &errand->lookup->report.arena;
-	struct fetch *fetch = &errand->fetch;
+	struct arena *arena = &pending->fetcher->report->arena;
+	struct fetch *fetch = &pending->fetch;
 	const char *broken = NULL;
 
-	errand->open = false;
+	pending->open = false;
 	*VEC_ADD(arena, fetch->answers) = answer;
 	fetch->answer = answer;
-	fetch->age = errand->request.age;
+	fetch->age = pending->request.age;
 	for (size_t i = 0; i < answer->aliases.len && broken == NULL; i++)
 		broken = follow(arena, fetch, &answer->aliases.at[i]);
 	if (broken != NULL) {
 		fail(fetch, broken);
 	} else if (answer->outcome == OUTCOME_ALIAS && fetch->question.server == NULL) {
-		submit(errand);
+		submit(pending);
 	} else {
 		fetch->outcome = answer->outcome;
 		fetch->why = answer->why;
 		fetch->records = answer->records;
 		/* Rules that tie keep the server's order, but a seeded run must not depend on it.
 		 */
-		if (errand->lookup->options->seeded)
+		if (pending->fetcher->seeded)
 			fetch->records = rrs_sorted(arena, answer->records);
 	}
 }
 
 static void
-release(struct errand *errand)
+release(struct pending_fetch *pending)
 {
 	for (unsigned stage = 0; stage < STAGE_COUNT; stage++)
-		errand->lookup->waiting[stage] -= errand->stages >> stage & 1;
+		pending->fetcher->waiting[stage] -= pending->stages >> stage & 1;
 }
 
 /* A validating resolver shows what it rejected when asked with CD (RFC 4035 section 3.2.2). */
 static void
-second_opinion(struct errand *errand)
+ask_unchecked(struct pending_fetch *pending)
 {
-	struct question question = errand->fetch.question;
+	struct question question = pending->fetch.question;
 	struct fetch *unchecked;
 
-	if (!errand->lookup->options->check || errand->fetch.answer->rcode != RCODE_SERVFAIL ||
-	    question.how != 0 || errand->stages == 1U << STAGE_EVIDENCE)
+	if (!pending->fetcher->check || pending->fetch.answer->rcode != RCODE_SERVFAIL ||
+	    question.how != 0 || pending->stages == 1U << STAGE_EVIDENCE)
 		return;
 	question.how = ASK_UNCHECKED;
-	errand->fetch.unchecked = unchecked = fetch_ask(errand->lookup, question);
-	fetch_await(errand->lookup, unchecked, STAGE_EVIDENCE);
+	pending->fetch.unchecked = unchecked = fetch_ask(pending->fetcher, question);
+	fetch_await(pending->fetcher, unchecked, STAGE_EVIDENCE);
 }
 
 static void
 answered(struct request *request, struct answer *answer)
 {
-	struct errand *errand = CONTAINER(request, struct errand, request);
+	struct pending_fetch *pending = CONTAINER(request, struct pending_fetch, request);
 
-	absorb(errand, answer);
-	if (errand->open || errand->stages == 0)
+	absorb(pending, answer);
+	if (pending->open || pending->stages == 0)
 		return;
-	release(errand);
-	second_opinion(errand);
-	lookup_advance(errand->lookup, errand->stages != 1U << STAGE_ADDRESSES);
+	release(pending);
+	ask_unchecked(pending);
+	pending->fetcher->progress(pending->fetcher, pending->stages != 1U << STAGE_ADDRESSES);
 }
 
 static bool
@@ -135,81 +135,80 @@ has_question(const void *fetch, const void *question)
 }
 
 struct fetch *
-fetch_ask(struct lookup *lookup, struct question question)
+fetch_ask(struct fetcher *fetcher, struct question question)
 {
-	struct arena *arena = &lookup->report.arena;
+	struct arena *arena = &fetcher->report->arena;
 	uint32_t hash = question_hash(&question);
-	struct errand *errand = table_find(&lookup->fetch_index, hash, has_question, &question);
+	struct pending_fetch *pending = table_find(&fetcher->index, hash, has_question, &question);
 
-	if (errand != NULL)
-		return &errand->fetch;
+	if (pending != NULL)
+		return &pending->fetch;
 	if (question.server != NULL)
 		question.server = arena_copy(arena, question.server, sizeof *question.server);
-	errand = arena_alloc(arena, sizeof *errand);
-	*errand = (struct errand){
-	    .fetch = {.question = question, .end = question.name}, .lookup = lookup};
-	table_add(&lookup->fetch_index, hash, errand);
-	*(lookup->last_fetch ? &lookup->last_fetch->next : &lookup->report.fetches) =
-	    &errand->fetch;
-	lookup->last_fetch = &errand->fetch;
-	submit(errand);
-	return &errand->fetch;
+	pending = arena_alloc(arena, sizeof *pending);
+	*pending = (struct pending_fetch){
+	    .fetch = {.question = question, .end = question.name}, .fetcher = fetcher};
+	table_add(&fetcher->index, hash, pending);
+	*(fetcher->last ? &fetcher->last->next : &fetcher->report->fetches) = &pending->fetch;
+	fetcher->last = &pending->fetch;
+	submit(pending);
+	return &pending->fetch;
 }
 
 void
-fetch_await(struct lookup *lookup, struct fetch *fetch, enum stage stage)
+fetch_await(struct fetcher *fetcher, struct fetch *fetch, enum stage stage)
 {
-	struct errand *errand = (struct errand *)fetch;
+	struct pending_fetch *pending = (struct pending_fetch *)fetch;
 
-	if (errand->open && !(errand->stages & 1U << stage)) {
-		errand->stages |= 1U << stage;
-		lookup->waiting[stage]++;
+	if (pending->open && !(pending->stages & 1U << stage)) {
+		pending->stages |= 1U << stage;
+		fetcher->waiting[stage]++;
 	}
 }
 
 struct fetch *
-fetch_need(struct lookup *lookup, const uint8_t *name, uint16_t type, enum stage stage)
+fetch_need(struct fetcher *fetcher, const uint8_t *name, uint16_t type, enum stage stage)
 {
-	struct fetch *fetch = fetch_ask(lookup, (struct question){.name = name, .type = type});
+	struct fetch *fetch = fetch_ask(fetcher, (struct question){.name = name, .type = type});
 
-	fetch_await(lookup, fetch, stage);
+	fetch_await(fetcher, fetch, stage);
 	return fetch;
 }
 
 bool
-fetch_mark(struct lookup *lookup, struct fetch *fetch)
+fetch_mark(struct fetcher *fetcher, struct fetch *fetch)
 {
-	struct errand *errand = (struct errand *)fetch;
-	bool first = errand->pass != lookup->pass;
+	struct pending_fetch *pending = (struct pending_fetch *)fetch;
+	bool first = pending->pass != fetcher->pass;
 
-	errand->pass = lookup->pass;
+	pending->pass = fetcher->pass;
 	return first;
 }
 
 void
-fetch_fail_all(struct lookup *lookup)
+fetch_fail_all(struct fetcher *fetcher)
 {
-	for (struct fetch *fetch = lookup->report.fetches; fetch != NULL; fetch = fetch->next) {
-		struct errand *errand = (struct errand *)fetch;
+	for (struct fetch *fetch = fetcher->report->fetches; fetch != NULL; fetch = fetch->next) {
+		struct pending_fetch *pending = (struct pending_fetch *)fetch;
 		struct answer *answer;
 
-		if (!errand->open)
+		if (!pending->open)
 			continue;
-		answer = source_progress(lookup->source, &errand->request, lookup->halted);
-		source_cancel(lookup->source, &errand->request);
-		absorb(errand, answer);
-		release(errand);
+		answer = source_progress(fetcher->source, &pending->request, fetcher->halted);
+		source_cancel(fetcher->source, &pending->request);
+		absorb(pending, answer);
+		release(pending);
 	}
 }
 
 void
-fetch_cancel_all(struct lookup *lookup)
+fetch_cancel_all(struct fetcher *fetcher)
 {
-	for (struct fetch *fetch = lookup->report.fetches; fetch != NULL; fetch = fetch->next) {
-		struct errand *errand = (struct errand *)fetch;
+	for (struct fetch *fetch = fetcher->report->fetches; fetch != NULL; fetch = fetch->next) {
+		struct pending_fetch *pending = (struct pending_fetch *)fetch;
 
-		if (errand->open)
-			source_cancel(lookup->source, &errand->request);
-		errand->open = false;
+		if (pending->open)
+			source_cancel(fetcher->source, &pending->request);
+		pending->open = false;
 	}
 }

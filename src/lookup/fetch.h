@@ -5,21 +5,44 @@
 #ifndef SRVQ_LOOKUP_FETCH_H
 #define SRVQ_LOOKUP_FETCH_H
 
-#include "lookup/lookup.h"
+#include "report/report.h"
+#include "source/source.h"
+#include "util/table.h"
+
+/* What a fetch is awaited for. */
+enum stage {
+	STAGE_PLAN,
+	STAGE_ADDRESSES,
+	STAGE_EVIDENCE,
+	STAGE_COUNT,
+};
+
+/* Zero it and set the first five members. */
+struct fetcher {
+	struct report *report;
+	struct source *source;
+	/* Is called when an awaited fetch is over. */
+	void (*progress)(struct fetcher *fetcher, bool for_evidence);
+	bool check, seeded;
+
+	struct table index;
+	struct fetch *last;
+	size_t questions;
+	size_t waiting[STAGE_COUNT];
+	unsigned pass;      /* Of the plan. */
+	const char *halted; /* Why nothing more may be asked. */
+};
 
 /* The name must last as long as the report. Aliases are followed unless a server is named. */
-struct fetch *fetch_ask(struct lookup *lookup, struct question question);
+struct fetch *fetch_ask(struct fetcher *fetcher, struct question question);
 /* Holds the stage back until the fetch is over. */
-void fetch_await(struct lookup *lookup, struct fetch *fetch, enum stage stage);
+void fetch_await(struct fetcher *fetcher, struct fetch *fetch, enum stage stage);
 /* Both of the above, for an ordinary question. */
 struct fetch *fetch_need(
-    struct lookup *lookup, const uint8_t *name, uint16_t type, enum stage stage);
+    struct fetcher *fetcher, const uint8_t *name, uint16_t type, enum stage stage);
 /* Returns whether this is the first call for the fetch in the plan's current pass. */
-bool fetch_mark(struct lookup *lookup, struct fetch *fetch);
-void fetch_fail_all(struct lookup *lookup);
-void fetch_cancel_all(struct lookup *lookup);
-
-/* Is called when an awaited fetch is over. */
-void lookup_advance(struct lookup *lookup, bool for_evidence);
+bool fetch_mark(struct fetcher *fetcher, struct fetch *fetch);
+void fetch_fail_all(struct fetcher *fetcher);
+void fetch_cancel_all(struct fetcher *fetcher);
 
 #endif

@@ -48,12 +48,12 @@ hosts_literal(struct lookup *lookup, const struct address *address)
 }
 
 enum family
-hosts_families(const struct lookup *lookup, enum origin origin)
+hosts_families(const struct lookup *lookup, enum entry_source source)
 {
 	const struct lookup_options *options = lookup->options;
 
-	return origin == ORIGIN_FALLBACK ? options->families & options->fallback_families
-	                                 : options->families;
+	return source == ENTRY_FALLBACK ? options->families & options->fallback_families
+	                                : options->families;
 }
 
 static bool
@@ -120,8 +120,8 @@ want(struct lookup *lookup, struct target *target, enum family families)
 	for (size_t i = 0; i < COUNT(address_types) && options->resolve && host->safe; i++)
 		if (options->check ||
 		    (families & 1U << i && !has_additional(host, address_types[i])))
-			host->asked[i] =
-			    fetch_need(lookup, host->name, address_types[i], STAGE_ADDRESSES);
+			host->asked[i] = fetch_need(
+			    &lookup->fetcher, host->name, address_types[i], STAGE_ADDRESSES);
 }
 
 void
@@ -133,7 +133,7 @@ hosts_ask(struct lookup *lookup)
 	EACH (const struct entry, entry, lookup->report.entries)
 		if (!((struct target *)entry->host)->wanted)
 			want(lookup, (struct target *)entry->host,
-			    hosts_families(lookup, entry->origin));
+			    hosts_families(lookup, entry->source));
 }
 
 static int

@@ -7,8 +7,8 @@
 /* Entries with the same target share one host. */
 struct host *hosts_named(struct lookup *lookup, const uint8_t *name);
 struct host *hosts_literal(struct lookup *lookup, const struct address *address);
-/* The families that entries of this origin may use. */
-enum family hosts_families(const struct lookup *lookup, enum origin origin);
+/* The families that entries of this source may use. */
+enum family hosts_families(const struct lookup *lookup, enum entry_source source);
 
 /* Asks for all that the additional sections left out, at once. */
 void hosts_ask(struct lookup *lookup);

@@ -11,7 +11,7 @@ finish(struct lookup *lookup)
 	struct report *report = &lookup->report;
 
 	lookup->finished = true;
-	fetch_cancel_all(lookup);
+	fetch_cancel_all(&lookup->fetcher);
 	hosts_settle(lookup);
 	if (report->status == STATUS_OK && report->entries.len > 0 && report_usable(report) == 0)
 		report_fail(report, STATUS_UNREACHABLE, "%s has records, but no usable target",
@@ -19,19 +19,21 @@ finish(struct lookup *lookup)
 	lookup->done(lookup);
 }
 
-void
-lookup_advance(struct lookup *lookup, bool for_evidence)
+static void
+advance(struct fetcher *fetcher, bool for_evidence)
 {
-	if (!lookup->planned && lookup->waiting[STAGE_PLAN] == 0) {
+	struct lookup *lookup = CONTAINER(fetcher, struct lookup, fetcher);
+
+	if (!lookup->planned && lookup->fetcher.waiting[STAGE_PLAN] == 0) {
 		plan_make(lookup);
-		if ((lookup->planned = lookup->waiting[STAGE_PLAN] == 0))
+		if ((lookup->planned = lookup->fetcher.waiting[STAGE_PLAN] == 0))
 			hosts_ask(lookup);
 		for_evidence = true;
 	}
 	if (lookup->options->check && for_evidence)
 		evidence_gather(lookup);
-	if (lookup->planned && lookup->waiting[STAGE_EVIDENCE] == 0 &&
-	    (lookup->waiting[STAGE_ADDRESSES] == 0 ||
+	if (lookup->planned && lookup->fetcher.waiting[STAGE_EVIDENCE] == 0 &&
+	    (lookup->fetcher.waiting[STAGE_ADDRESSES] == 0 ||
 	        (lookup->options->stop_at_first && hosts_first_is_ready(lookup))))
 		finish(lookup);
 }
@@ -40,15 +42,20 @@ void
 lookup_start(struct lookup *lookup)
 {
 	lookup->report.offline = lookup->source->offline;
-	lookup_advance(lookup, false);
+	lookup->fetcher = (struct fetcher){.report = &lookup->report,
+	    .source = lookup->source,
+	    .progress = advance,
+	    .check = lookup->options->check,
+	    .seeded = lookup->options->seeded};
+	advance(&lookup->fetcher, false);
 }
 
 void
 lookup_expire(struct lookup *lookup, const char *why)
 {
-	lookup->halted = why;
-	fetch_fail_all(lookup);
-	lookup_advance(lookup, true);
+	lookup->fetcher.halted = why;
+	fetch_fail_all(&lookup->fetcher);
+	advance(&lookup->fetcher, true);
 }
 
 void
@@ -56,7 +63,7 @@ lookup_cancel(struct lookup *lookup)
 {
 	struct report *report = &lookup->report;
 
-	fetch_cancel_all(lookup);
+	fetch_cancel_all(&lookup->fetcher);
 	lookup->finished = true;
 	report_rewind(report);
 	report_fail(report, STATUS_CANCELLED, "a signal ended the lookup");
@@ -65,9 +72,9 @@ lookup_cancel(struct lookup *lookup)
 void
 lookup_clear(struct lookup *lookup)
 {
-	if (!lookup->finished)
-		fetch_cancel_all(lookup);
-	table_clear(&lookup->fetch_index);
+	if (lookup->fetcher.report != NULL && !lookup->finished)
+		fetch_cancel_all(&lookup->fetcher);
+	table_clear(&lookup->fetcher.index);
 	table_clear(&lookup->host_index);
 	report_clear(&lookup->report);
 }

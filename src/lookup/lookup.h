@@ -2,9 +2,7 @@
 #ifndef SRVQ_LOOKUP_LOOKUP_H
 #define SRVQ_LOOKUP_LOOKUP_H
 
-#include "dns/report.h"
-#include "source/source.h"
-#include "util/table.h"
+#include "lookup/fetch.h"
 
 struct lookup_options {
 	bool resolve;      /* Send address queries. */
@@ -20,20 +18,12 @@ struct lookup_options {
 	size_t search_count;
 	unsigned ndots;
 
-	const char *transports; /* Parted by commas; NULL for all. */
+	const char *transports; /* Separated by commas; NULL for all. */
 	const char *role, *site, *naptr_service;
 	bool all_orders;
 
 	bool check, authorities;
 	uint16_t authority_port;
-};
-
-/* What a question is awaited for. */
-enum stage {
-	STAGE_PLAN,
-	STAGE_ADDRESSES,
-	STAGE_EVIDENCE,
-	STAGE_COUNT,
 };
 
 struct lookup {
@@ -44,14 +34,10 @@ struct lookup {
 	struct source *source;
 	uint64_t serial; /* Which draw of the seed is this query's. */
 
-	struct table fetch_index, host_index;
-	struct fetch *last_fetch;
+	struct fetcher fetcher;
+	struct table host_index;
 	struct host *last_host;
-	size_t questions;
-	size_t waiting[STAGE_COUNT];
 	size_t settled; /* Entries, from the first, that are known to be unusable. */
-	unsigned pass;
-	const char *halted; /* Why nothing more may be asked. */
 	bool planned, finished;
 };
 

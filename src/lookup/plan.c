@@ -1,8 +1,8 @@
 #include "lookup/plan.h"
 
-#include "lookup/ddds.h"
 #include "lookup/discover.h"
 #include "lookup/hosts.h"
+#include "lookup/naptr.h"
 #include "lookup/profile.h"
 
 /*
@@ -27,7 +27,7 @@ candidate(const struct walk *walk, const uint8_t *name, size_t n)
 static void
 walk_plain(struct walk *walk)
 {
-	struct offer offer;
+	struct service_set offer;
 
 	walk->by_naptr = walk->query->pointed_at;
 	offer = walk_ask(walk, walk->domain, TYPE_SRV);
@@ -48,7 +48,7 @@ walk_once(struct walk *walk)
 		discover_walk(walk);
 		break;
 	default:
-		ddds_walk_query(walk);
+		naptr_walk(walk);
 	}
 }
 
@@ -60,7 +60,7 @@ search_is_over(const struct walk *walk)
 
 	return walk_waiting(walk) || walk_concluded(walk) || walk->found || walk->address_only ||
 	    walk->misses[STATUS_NOT_OFFERED] != NULL ||
-	    (failed != NULL && !walk->report->offline && answer_origin(failed->answer) == NULL);
+	    (failed != NULL && !walk->report->offline && answer_exchange(failed->answer) == NULL);
 }
 
 static void
@@ -95,7 +95,7 @@ find_address(struct walk *walk, const uint8_t *name, enum family families)
 
 		if (!(families & 1U << i))
 			continue;
-		fetch = fetch_need(walk->lookup, name, types[i], STAGE_PLAN);
+		fetch = fetch_need(&walk->lookup->fetcher, name, types[i], STAGE_PLAN);
 		fetch->for_fallback = true;
 		if (fetch->outcome == OUTCOME_DATA)
 			found = fetch->records.at;
@@ -110,7 +110,7 @@ static void
 fall_back(struct walk *walk)
 {
 	const struct query *query = walk->query;
-	enum origin origin = walk->address_only ? ORIGIN_LITERAL : ORIGIN_FALLBACK;
+	enum entry_source source = walk->address_only ? ENTRY_LITERAL : ENTRY_FALLBACK;
 	const uint8_t *typed = walk->found ? walk->domain : query->name, *name;
 	uint16_t port = walk->address_only ? query->port : walk->options->fallback_port;
 	struct service *plain = arena_zero(walk->arena, sizeof *plain);
@@ -132,12 +132,12 @@ fall_back(struct walk *walk)
 		if ((name = candidate(walk, typed, n)) == NULL || walk_waiting(walk))
 			return;
 		if (!name_is_root(name))
-			address = find_address(walk, name, hosts_families(walk->lookup, origin));
+			address = find_address(walk, name, hosts_families(walk->lookup, source));
 	}
 	for (size_t i = 0; i < walk->fallback.len; i++) {
 		const struct service *service = walk->fallback.at[i];
 		struct entry *entry = walk_add(walk, hosts_named(walk->lookup, name),
-		    port ? port : service->port, origin, service);
+		    port ? port : service->port, source, service);
 
 		entry->ttl = address ? address->ttl : 0;
 		entry->domain = name;
@@ -154,14 +154,14 @@ plan_make(struct lookup *lookup)
 	    .options = lookup->options,
 	    .query = &report->query};
 
-	lookup->pass++;
+	lookup->fetcher.pass++;
 	report_rewind(report);
 	if (report->query.kind == QUERY_INVALID) {
 		report_fail(report, STATUS_INVALID, "%s", report->query.error);
 		return;
 	}
 	if (report->query.kind == QUERY_PROFILE)
-		walk.profile = profile_find(report->query.profile);
+		walk.protocol = report->query.profile;
 	rng_init(&walk.rng, lookup->options->seed, lookup->serial);
 	search(&walk);
 	if (walk_waiting(&walk) || walk_concluded(&walk) ||

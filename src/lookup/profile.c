@@ -3,15 +3,6 @@
 #include "lookup/hosts.h"
 #include "lookup/snaptr.h"
 
-const struct profile *
-profile_find(const char *name)
-{
-	for (size_t i = 0; i < profile_count; i++)
-		if (span_is(span_of(name), profiles[i].name))
-			return &profiles[i];
-	return NULL;
-}
-
 /* Its place in --transport, from 1; 0 if the client lacks it. */
 static size_t
 client_rank(const struct walk *walk, const struct service *service)
@@ -32,6 +23,8 @@ suits(const struct walk *walk, const struct service *service, const char *role)
 {
 	const struct query *query = walk->query;
 
+	if (service->flags & SERVICE_UNUSED)
+		return false;
 	if (role != NULL && (service->role == NULL || !span_is(span_of(role), service->role)))
 		return false;
 	if (query->transport != NULL && strcmp(query->transport, service->transport) != 0)
@@ -47,12 +40,11 @@ suits(const struct walk *walk, const struct service *service, const char *role)
 struct services
 profile_pick(const struct walk *walk, const char *role)
 {
-	const struct profile *profile = walk->profile;
-	bool reorder = profile->flags & PROFILE_CLIENT_ORDER && walk->options->transports != NULL;
+	const struct protocol *profile = walk->protocol;
+	bool reorder = profile->flags & PROTOCOL_CLIENT_ORDER && walk->options->transports != NULL;
 	struct services picked = {0};
 
-	for (const struct service *service = profile->services; service->transport != NULL;
-	     service++) {
+	EACH_SERVICE (service, profile->services) {
 		size_t at = picked.len;
 
 		if (!suits(walk, service, role))
@@ -77,9 +69,10 @@ defaults(const struct walk *walk, const struct services *picked)
 		for (size_t i = 0; i < picked->len; i++) {
 			const struct service *service = picked->at[i];
 
-			if (service->port == 0 || (service->flags & SERVICE_SECURE) != secure)
+			if (service->port == 0 || service->flags & SERVICE_NO_FALLBACK ||
+			    (service->flags & SERVICE_SECURE) != secure)
 				continue;
-			if (walk->profile->flags & PROFILE_FALLBACK_EACH || chosen.len == 0)
+			if (walk->protocol->flags & PROTOCOL_FALLBACK_EACH || chosen.len == 0)
 				chosen.at[chosen.len++] = service;
 			else if (service->flags & SERVICE_DEFAULT)
 				chosen.at[0] = service;
@@ -91,7 +84,7 @@ defaults(const struct walk *walk, const struct services *picked)
 static bool
 stops_at(struct walk *walk, const struct fetch *fetch)
 {
-	if (!(walk->profile->flags & PROFILE_STOPS) || outcome_is_known(fetch->outcome))
+	if (!(walk->protocol->flags & PROTOCOL_STOPS) || outcome_is_known(fetch->outcome))
 		return false;
 	if (fetch->outcome != OUTCOME_PENDING)
 		walk_stop(walk, fetch);
@@ -106,7 +99,7 @@ by_priority(const void *a, const void *b)
 
 /* RFC 6186 section 3.4. On a tie, the service that stands first in the table wins. */
 static void
-draw_by_priority(struct walk *walk, const struct offer *offers, size_t count)
+draw_by_priority(struct walk *walk, const struct service_set *offers, size_t count)
 {
 	struct report *report = walk->report;
 
@@ -127,12 +120,12 @@ draw_by_priority(struct walk *walk, const struct offer *offers, size_t count)
 void
 profile_use_srv(struct walk *walk, const struct services *picked)
 {
-	const struct profile *profile = walk->profile;
-	struct offer offers[MOST_SERVICES] = {0};
+	const struct protocol *profile = walk->protocol;
+	struct service_set offers[MOST_SERVICES] = {0};
 	size_t count = 0;
 	bool failed = false;
 
-	if (profile->flags & PROFILE_FALLBACK)
+	if (profile->flags & PROTOCOL_FALLBACK)
 		walk->fallback = defaults(walk, picked);
 	for (size_t i = 0; i < picked->len; i++) {
 		if (picked->at[i]->labels == NULL)
@@ -142,7 +135,8 @@ profile_use_srv(struct walk *walk, const struct services *picked)
 			count++;
 		else if (stops_at(walk, offers[0].fetch) || walk_waiting(walk) ||
 		    walk_draw(walk, offers, 1) > 0 ||
-		    (offers[0].fetch->outcome == OUTCOME_DATA && profile->flags & PROFILE_FALLBACK))
+		    (offers[0].fetch->outcome == OUTCOME_DATA &&
+		        profile->flags & PROTOCOL_FALLBACK))
 			return;
 	}
 	if (profile->combine == COMBINE_POOL)
@@ -178,19 +172,19 @@ profile_add_url(struct walk *walk, struct entry *entry, struct span path)
 
 	if (!entry->host->safe || entry->state == STATE_REFUSED)
 		return;
-	buf_printf(&url, "%s://%s:%u%s", entry->test == TEST_TLS ? "https" : "http",
+	buf_printf(&url, "%s://%s:%u%s", strcmp(entry->transport, "tls") == 0 ? "https" : "http",
 	    entry->host->text, entry->port, span_starts(path, "/") ? "" : "/");
 	buf_add(&url, path.at, path.len);
 	entry->uri.len = url.len;
 	entry->uri.at = buf_keep(&url, walk->arena);
-	walk_add_uri(walk, entry->uri, span_of(walk->profile->name), true);
+	walk_add_uri(walk, entry->uri, span_of(walk->protocol->name), true);
 }
 
 struct remark *
-profile_breach(struct walk *walk, enum severity severity, const uint8_t *name, const struct rr *rr,
-    const char *message)
+profile_violation(struct walk *walk, enum severity severity, const uint8_t *name,
+    const struct rr *rr, const char *message)
 {
-	struct remark *remark = report_remark(walk->report, REMARK_BREACH, name, "%s", message);
+	struct remark *remark = report_remark(walk->report, REMARK_VIOLATION, name, "%s", message);
 
 	remark->severity = severity;
 	if (rr != NULL)
@@ -205,13 +199,13 @@ use_literal(struct walk *walk, const struct services *picked)
 	const struct query *query = walk->query;
 	struct services chosen = defaults(walk, picked);
 	bool usual =
-	    walk->profile->flags & PROFILE_USUAL_PORT && query->port == picked->at[0]->port;
+	    walk->protocol->flags & PROTOCOL_USUAL_PORT && query->port == picked->at[0]->port;
 
 	if (query->literal.len == 0 && (query->port == 0 || usual))
 		return false;
-	if (!(walk->profile->flags & PROFILE_LITERALS) || chosen.len == 0) {
+	if (!(walk->protocol->flags & PROTOCOL_LITERALS) || chosen.len == 0) {
 		report_fail(walk->report, STATUS_INVALID,
-		    "the %s profile takes a domain, without address or port", walk->profile->name);
+		    "the %s profile takes a domain, without address or port", walk->protocol->name);
 	} else if (query->literal.len == 0) {
 		walk->address_only = true;
 		walk->fallback = chosen;
@@ -220,7 +214,7 @@ use_literal(struct walk *walk, const struct services *picked)
 
 		for (size_t i = 0; i < chosen.len; i++)
 			walk_add(walk, host, query->port ? query->port : chosen.at[i]->port,
-			    ORIGIN_LITERAL, chosen.at[i]);
+			    ENTRY_LITERAL, chosen.at[i]);
 	}
 	return true;
 }
@@ -228,7 +222,7 @@ use_literal(struct walk *walk, const struct services *picked)
 void
 profile_walk(struct walk *walk)
 {
-	const struct profile *profile = walk->profile;
+	const struct protocol *profile = walk->protocol;
 	const char *role = walk->options->role ? walk->options->role : profile->services[0].role;
 	const char *naptr = profile->naptr && walk->options->naptr_service
 	    ? walk->options->naptr_service

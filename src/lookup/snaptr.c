@@ -2,20 +2,12 @@
 
 #include "dns/limits.h"
 #include "lookup/ddds.h"
-
-/* RFC 6408 section 4 */
-static struct span
-modernise(struct span field)
-{
-	if (span_is(field, "AAA+D2T"))
-		return span_of("aaa:diameter.tcp");
-	return span_is(field, "AAA+D2S") ? span_of("aaa:diameter.sctp") : field;
-}
+#include "report/field.h"
 
 struct span
 snaptr_service(struct span field)
 {
-	field = modernise(field);
+	field = field_modernised(field);
 	return span_cut(&field, ":");
 }
 
@@ -25,7 +17,7 @@ offers(struct span field, struct span tag, const struct service *protocol)
 {
 	struct span service;
 
-	field = modernise(field);
+	field = field_modernised(field);
 	service = span_cut(&field, ":");
 	if (tag.len > 0 && !span_equal(service, tag))
 		return false;
@@ -106,7 +98,7 @@ snaptr_walk_tag(struct walk *walk, struct span tag)
 		struct span protocol = span_cut(&tag, ":");
 
 		made->tags = arena_strndup(walk->arena, protocol.at, protocol.len);
-		made->transport = naptr_transport(protocol);
+		made->transport = field_transport(protocol);
 		protocols.at[protocols.len++] = made;
 	}
 	snaptr_walk(walk, service, &protocols, "sau");

@@ -9,7 +9,7 @@ size_t snaptr_walk(
     struct walk *walk, struct span service, const struct services *protocols, const char *flags);
 /* For a tag such as EM:protA:protB. */
 void snaptr_walk_tag(struct walk *walk, struct span tag);
-/* The service tag of a field; RFC 3588's AAA+D2T and AAA+D2S count as aaa. */
+/* The service tag of a field, also of one from before S-NAPTR. */
 struct span snaptr_service(struct span field);
 
 #endif

@@ -2,12 +2,11 @@
 
 #include "dns/order.h"
 #include "lookup/hosts.h"
-#include "lookup/profile.h"
 
 bool
 walk_waiting(const struct walk *walk)
 {
-	return walk->lookup->waiting[STAGE_PLAN] > 0;
+	return walk->lookup->fetcher.waiting[STAGE_PLAN] > 0;
 }
 
 bool
@@ -27,7 +26,7 @@ walk_name(struct walk *walk, const char *labels, const uint8_t *domain)
 	return name;
 }
 
-struct offer
+struct service_set
 walk_ask(struct walk *walk, const uint8_t *name, uint16_t type)
 {
 	static const struct fetch impossible = {
@@ -36,12 +35,12 @@ walk_ask(struct walk *walk, const uint8_t *name, uint16_t type)
 	bool first;
 
 	if (name == NULL)
-		return (struct offer){.fetch = &impossible};
-	fetch = fetch_need(walk->lookup, name, type, STAGE_PLAN);
-	if ((first = fetch_mark(walk->lookup, fetch)))
+		return (struct service_set){.fetch = &impossible};
+	fetch = fetch_need(&walk->lookup->fetcher, name, type, STAGE_PLAN);
+	if ((first = fetch_mark(&walk->lookup->fetcher, fetch)))
 		*VEC_ADD(walk->arena, walk->report->sets) =
-		    (struct set){fetch, walk->by_naptr, walk->shadow, walk->optional};
-	return (struct offer){.fetch = fetch, .repeat = !first};
+		    (struct set){fetch, walk->by_naptr, walk->check_only, walk->optional};
+	return (struct service_set){.fetch = fetch, .repeat = !first};
 }
 
 const struct fetch *
@@ -55,14 +54,14 @@ walk_ask_optional(struct walk *walk, const char *labels, const uint8_t *name, ui
 	return fetch;
 }
 
-struct offer
+struct service_set
 walk_ask_service(struct walk *walk, const struct service *service)
 {
 	struct span tail = span_of(service->labels), head = span_cut(&tail, "%");
 	const char *labels = service->flags & SERVICE_SITE
 	    ? arena_printf(walk->arena, "%.*s%s%s", SPAN_ARG(head), walk->options->site, tail.at)
 	    : service->labels;
-	struct offer offer = walk_ask(walk, walk_name(walk, labels, walk->domain), TYPE_SRV);
+	struct service_set offer = walk_ask(walk, walk_name(walk, labels, walk->domain), TYPE_SRV);
 
 	offer.service = service;
 	return offer;
@@ -71,7 +70,7 @@ walk_ask_service(struct walk *walk, const struct service *service)
 static void
 miss(struct walk *walk, enum status status, const struct fetch *fetch)
 {
-	if (walk->misses[status] == NULL && !walk->shadow)
+	if (walk->misses[status] == NULL && !walk->check_only)
 		walk->misses[status] = fetch;
 }
 
@@ -92,8 +91,8 @@ static struct entry
 pattern_for(struct walk *walk, const struct service *service, const uint8_t *name)
 {
 	struct service_name parts = service_name_of(name ? name : NAME_ROOT);
-	const struct profile *profile = walk->profile;
-	struct entry entry = {.kept = !walk->shadow, .shadow = walk->shadow, .chance = 1};
+	struct entry entry = {
+	    .kept = !walk->check_only, .check_only = walk->check_only, .chance = 1};
 
 	entry.transport = service && service->transport ? service->transport
 	                                                : service_transport(walk->arena, parts);
@@ -101,15 +100,11 @@ pattern_for(struct walk *walk, const struct service *service, const uint8_t *nam
 		struct span labels = span_of(service->labels);
 
 		parts.service = label_bare(span_cut(&labels, "."));
+		parts.protocol = label_bare(span_cut(&labels, "."));
 	}
-	entry.test = service_test(parts.service, entry.transport);
-	if (name != NULL && !label_is_protocol(parts.protocol) && name_is_consul(name))
-		entry.test = TEST_TCP;
+	entry.known = catalog_service(parts.service, parts.protocol);
+	entry.profile = walk->protocol;
 	entry.domain = walk->query->kind == QUERY_NAME ? parts.domain : walk->domain;
-	if (profile != NULL) {
-		entry.domain_only = profile->flags & PROFILE_DOMAIN_CERTIFICATE;
-		entry.alpn = profile->alpn;
-	}
 	return entry;
 }
 
@@ -120,19 +115,19 @@ append(struct walk *walk, const struct entry *pattern)
 
 	*entry = *pattern;
 	entry->tier = walk->tiers;
-	entry->rank = walk->shadow ? 0 : ++walk->ranks;
+	entry->rank = walk->check_only ? 0 : ++walk->ranks;
 	return entry;
 }
 
 struct entry *
-walk_add(struct walk *walk, struct host *host, uint16_t port, enum origin origin,
+walk_add(struct walk *walk, struct host *host, uint16_t port, enum entry_source source,
     const struct service *service)
 {
 	struct entry pattern = pattern_for(walk, service, NULL);
 
 	pattern.host = host;
 	pattern.port = port;
-	pattern.origin = origin;
+	pattern.source = source;
 	walk->tiers++;
 	return append(walk, &pattern);
 }
@@ -143,12 +138,12 @@ struct candidate {
 };
 
 size_t
-walk_draw(struct walk *walk, const struct offer *offers, size_t count)
+walk_draw(struct walk *walk, const struct service_set *offers, size_t count)
 {
-	enum weighing weighing = walk->profile ? walk->profile->weighing : WEIGH_ALL;
+	enum weighing weighing = walk->protocol ? walk->protocol->weighing : WEIGH_ALL;
 	struct entry patterns[MOST_SERVICES];
 	struct candidate *candidates;
-	struct lot *lots;
+	struct weighted *items;
 	size_t total = 0, len = 0;
 
 	for (size_t i = 0; i < count; i++)
@@ -156,7 +151,7 @@ walk_draw(struct walk *walk, const struct offer *offers, size_t count)
 	if (total == 0)
 		return 0;
 	candidates = arena_alloc(walk->arena, total * sizeof *candidates);
-	lots = arena_alloc(walk->arena, total * sizeof *lots);
+	items = arena_alloc(walk->arena, total * sizeof *items);
 	for (size_t i = 0; i < count; i++) {
 		const struct fetch *fetch = offers[i].fetch;
 		uint32_t ttl = rrs_least_ttl(fetch->records); /* RFC 2181 section 5.2 */
@@ -171,28 +166,28 @@ walk_draw(struct walk *walk, const struct offer *offers, size_t count)
 			if (name_is_root(srv.target))
 				continue;
 			candidates[len] = (struct candidate){rr, &patterns[i]};
-			lots[len] = (struct lot){weighing == WEIGH_NOTHING ? 0 : srv.priority,
+			items[len] = (struct weighted){weighing == WEIGH_NOTHING ? 0 : srv.priority,
 			    weighing == WEIGH_ALL ? srv.weight : 0, len, 0};
 			len++;
 		}
 		if (len == before && fetch->outcome == OUTCOME_DATA)
 			miss(walk, STATUS_NOT_OFFERED, fetch);
 	}
-	order_draw(lots, len, &walk->rng);
+	order_draw(items, len, &walk->rng);
 	(void)VEC_RESERVE(walk->arena, walk->report->entries, len);
 	for (size_t i = 0; i < len; i++) {
-		const struct candidate *pick = &candidates[lots[i].item];
+		const struct candidate *pick = &candidates[items[i].item];
 		struct srv srv = rr_srv(pick->rr);
 		struct entry *entry;
 
-		walk->tiers += i == 0 || lots[i].priority != lots[i - 1].priority;
+		walk->tiers += i == 0 || items[i].priority != items[i - 1].priority;
 		entry = append(walk, pick->pattern);
 		entry->host = hosts_named(walk->lookup, srv.target);
 		entry->rr = pick->rr;
 		entry->port = srv.port;
 		entry->priority = srv.priority;
 		entry->weight = srv.weight;
-		entry->chance = lots[i].chance;
+		entry->chance = items[i].chance;
 	}
 	return len;
 }
@@ -200,7 +195,7 @@ walk_draw(struct walk *walk, const struct offer *offers, size_t count)
 void
 walk_add_uri(struct walk *walk, struct span text, struct span service, bool of_entry)
 {
-	if (!walk->shadow)
+	if (!walk->check_only)
 		*VEC_ADD(walk->arena, walk->report->uris) =
 		    (struct uri){text, service, true, of_entry};
 }
@@ -241,7 +236,7 @@ walk_explain_misses(struct walk *walk)
 {
 	struct report *report = walk->report;
 	const char *others =
-	    walk->profile && report->sets.len > 1 ? ", and the other names gave nothing" : "";
+	    walk->protocol && report->sets.len > 1 ? ", and the other names gave nothing" : "";
 	const struct fetch *fetch;
 
 	if ((fetch = walk->misses[STATUS_FAILURE]) != NULL)

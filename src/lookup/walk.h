@@ -2,42 +2,11 @@
 #ifndef SRVQ_LOOKUP_WALK_H
 #define SRVQ_LOOKUP_WALK_H
 
-#include "lookup/fetch.h"
+#include "lookup/lookup.h"
 #include "util/random.h"
 
-#define MOST_SERVICES 12
-
-enum {
-	SERVICE_SECURE = 1,
-	SERVICE_DEFAULT = 2, /* The one to fall back to. */
-	SERVICE_OPT_IN = 4,  /* Only if --transport names it. */
-	SERVICE_SITE = 8,    /* Only with --site, which takes the place of %. */
-	SERVICE_LATER = 16,  /* Ranks behind all that lack this. */
-};
-
-/* One way to reach a protocol's servers. */
-struct service {
-	const char *labels; /* Of its SRV name; NULL if only NAPTR leads to it. */
-	const char *transport;
-	uint16_t port;
-	unsigned flags;
-	const char *role;
-	const char *tags; /* In NAPTR records; several are parted by spaces. */
-};
-
-struct services {
-	const struct service *at[MOST_SERVICES];
-	size_t len;
-};
-
-enum weighing {
-	WEIGH_ALL,
-	WEIGH_PRIORITY, /* Its clients ignore weight. */
-	WEIGH_NOTHING,  /* And priority too. */
-};
-
 /* Records and the service that they are for, which is NULL outside profiles. */
-struct offer {
+struct service_set {
 	const struct fetch *fetch;
 	const struct service *service;
 	bool repeat;
@@ -49,11 +18,11 @@ struct walk {
 	struct arena *arena;
 	const struct lookup_options *options;
 	const struct query *query;
-	const struct profile *profile; /* NULL outside profiles. */
-	const uint8_t *domain;         /* The query's name, or what the search list made of it. */
+	const struct protocol *protocol; /* NULL outside profiles. */
+	const uint8_t *domain;          /* The query's name, or what the search list made of it. */
 	struct rng rng;
 	size_t tiers, ranks, costly_regexps;
-	bool shadow, by_naptr, optional;              /* For the sets and entries that are added. */
+	bool check_only, by_naptr, optional;          /* For the sets and entries that are added. */
 	bool found;                                   /* There were records for this client. */
 	const struct fetch *misses[STATUS_CANCELLED]; /* The first that came to each status. */
 	struct services fallback;                     /* To use if it stays at no entries. */
@@ -62,23 +31,23 @@ struct walk {
 
 /* Whether an answer is still to come, so that this pass will not be the last. */
 bool walk_waiting(const struct walk *walk);
-/* Whether the walk has come to a result or a verdict. */
+/* Whether the walk has come to a result or a result. */
 bool walk_concluded(const struct walk *walk);
 /* `labels` before the domain. If that is too long, the query is invalid. */
 const uint8_t *walk_name(struct walk *walk, const char *labels, const uint8_t *domain);
 /* Asks, and lists the set in the report. */
-struct offer walk_ask(struct walk *walk, const uint8_t *name, uint16_t type);
+struct service_set walk_ask(struct walk *walk, const uint8_t *name, uint16_t type);
 /* The same for a set that nobody would miss. `labels`, unless NULL, go before the name. */
 const struct fetch *walk_ask_optional(
     struct walk *walk, const char *labels, const uint8_t *name, uint16_t type);
-struct offer walk_ask_service(struct walk *walk, const struct service *service);
+struct service_set walk_ask_service(struct walk *walk, const struct service *service);
 /* Returns whether the fetch has records. If not, notes the miss. */
 bool walk_has(struct walk *walk, const struct fetch *fetch);
 /* Draws the real targets of all the offers as one pool. Returns how many there are. */
-size_t walk_draw(struct walk *walk, const struct offer *offers, size_t count);
+size_t walk_draw(struct walk *walk, const struct service_set *offers, size_t count);
 /* Adds an entry that is alone in its tier. */
-struct entry *walk_add(struct walk *walk, struct host *host, uint16_t port, enum origin origin,
-    const struct service *service);
+struct entry *walk_add(struct walk *walk, struct host *host, uint16_t port,
+    enum entry_source source, const struct service *service);
 void walk_add_uri(struct walk *walk, struct span text, struct span service, bool of_entry);
 void walk_note(struct walk *walk, const char *text);
 /* Ends the walk as a failure of this fetch. */

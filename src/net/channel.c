@@ -13,7 +13,7 @@
  */
 #define QUERIES_PER_PORT 32
 
-struct wiring {
+struct transport {
 	struct loop *loop;
 	struct tls *tls;
 	/* One query packet is reused: making and freeing one costs more than all the rest. */
@@ -23,13 +23,13 @@ struct wiring {
 };
 
 struct channel {
-	struct wiring *wiring;
-	struct peer *peer;
-	struct list tickets;
+	struct transport *transport;
+	struct server *server;
+	struct list awaited;
 	size_t sent, answered;
 	bool is_stream;
 	bool in_service; /* It takes new queries. */
-	bool busy;       /* It is calling tickets back, and must outlive that. */
+	bool busy;       /* It is calling awaited back, and must outlive that. */
 	int fd;
 	struct watch watch;
 	struct stream stream;
@@ -37,57 +37,61 @@ struct channel {
 	struct timer alarm;
 };
 
-struct wiring *
-wiring_new(struct loop *loop, struct tls *tls)
+struct transport *
+transport_new(struct loop *loop, struct tls *tls)
 {
-	struct wiring *wiring = mem_alloc(sizeof *wiring);
+	struct transport *transport = mem_alloc(sizeof *transport);
 	ldns_rdf *owner = ldns_rdf_new(LDNS_RDF_TYPE_DNAME, 1, mem_zero(NAME_SIZE));
 
-	*wiring = (struct wiring){loop, tls, NULL, NULL, ldns_buffer_new(512)};
+	*transport = (struct transport){loop, tls, NULL, NULL, ldns_buffer_new(512)};
 	if (owner != NULL)
-		wiring->packet = ldns_pkt_query_new(owner, LDNS_RR_TYPE_SRV, LDNS_RR_CLASS_IN, 0);
-	if (wiring->packet == NULL || wiring->wire == NULL)
+		transport->packet =
+		    ldns_pkt_query_new(owner, LDNS_RR_TYPE_SRV, LDNS_RR_CLASS_IN, 0);
+	if (transport->packet == NULL || transport->wire == NULL)
 		mem_exhausted();
-	wiring->question = ldns_rr_list_rr(ldns_pkt_question(wiring->packet), 0);
-	return wiring;
+	transport->question = ldns_rr_list_rr(ldns_pkt_question(transport->packet), 0);
+	return transport;
 }
 
 void
-wiring_free(struct wiring *wiring)
+transport_free(struct transport *transport)
 {
-	ldns_pkt_free(wiring->packet);
-	ldns_buffer_free(wiring->wire);
-	free(wiring);
+	ldns_pkt_free(transport->packet);
+	ldns_buffer_free(transport->wire);
+	free(transport);
 }
 
 static struct span
-build_query(struct wiring *wiring, const struct ticket *ticket, struct query_form form)
+build_query(
+    struct transport *transport, const struct pending_exchange *pending, struct query_form form)
 {
-	const struct question *question = ticket->question;
-	ldns_rdf *owner = ldns_rr_owner(wiring->question);
+	const struct question *question = pending->question;
+	ldns_rdf *owner = ldns_rr_owner(transport->question);
 
 	ldns_rdf_set_size(owner, name_size(question->name));
 	memcpy(ldns_rdf_data(owner), question->name, ldns_rdf_size(owner));
-	ldns_rr_set_type(wiring->question, question->type);
-	ldns_pkt_set_id(wiring->packet, ticket->id);
-	ldns_pkt_set_rd(wiring->packet, form.recurse && !(question->how & ASK_NO_RECURSE));
+	ldns_rr_set_type(transport->question, question->type);
+	ldns_pkt_set_id(transport->packet, pending->id);
+	ldns_pkt_set_rd(transport->packet, form.recurse && !(question->how & ASK_NO_RECURSE));
 	/* Asks the resolver to say whether it validated (RFC 6840 section 5.7). */
-	ldns_pkt_set_ad(wiring->packet, ldns_pkt_rd(wiring->packet));
-	ldns_pkt_set_cd(wiring->packet, question->how & ASK_UNCHECKED);
-	ldns_pkt_set_edns_udp_size(wiring->packet, form.edns_size);
-	ldns_pkt_set_edns_do(wiring->packet, form.dnssec && form.edns_size > 0);
-	ldns_buffer_clear(wiring->wire);
-	if (ldns_pkt2buffer_wire_compress(wiring->wire, wiring->packet, NULL) != LDNS_STATUS_OK)
+	ldns_pkt_set_ad(transport->packet, ldns_pkt_rd(transport->packet));
+	ldns_pkt_set_cd(transport->packet, question->how & ASK_UNCHECKED);
+	ldns_pkt_set_edns_udp_size(transport->packet, form.edns_size);
+	ldns_pkt_set_edns_do(transport->packet, form.dnssec && form.edns_size > 0);
+	ldns_buffer_clear(transport->wire);
+	if (ldns_pkt2buffer_wire_compress(transport->wire, transport->packet, NULL) !=
+	    LDNS_STATUS_OK)
 		mem_exhausted();
 	return (struct span){
-	    (char *)ldns_buffer_begin(wiring->wire), ldns_buffer_position(wiring->wire)};
+	    (char *)ldns_buffer_begin(transport->wire), ldns_buffer_position(transport->wire)};
 }
 
 static void
 withdraw(struct channel *channel)
 {
 	if (channel->in_service)
-		*(channel->is_stream ? &channel->peer->stream : &channel->peer->datagrams) = NULL;
+		*(channel->is_stream ? &channel->server->stream : &channel->server->datagrams) =
+		    NULL;
 	channel->in_service = false;
 }
 
@@ -95,12 +99,12 @@ withdraw(struct channel *channel)
 static void
 reap(struct channel *channel)
 {
-	if (channel->busy || !list_empty(&channel->tickets) ||
+	if (channel->busy || !list_empty(&channel->awaited) ||
 	    (channel->is_stream && channel->in_service))
 		return;
 	withdraw(channel);
-	loop_disarm(channel->wiring->loop, &channel->alarm);
-	loop_unwatch(channel->wiring->loop, &channel->watch);
+	loop_disarm(channel->transport->loop, &channel->alarm);
+	loop_unwatch(channel->transport->loop, &channel->watch);
 	stream_close(&channel->stream);
 	if (channel->fd >= 0)
 		close(channel->fd);
@@ -108,21 +112,21 @@ reap(struct channel *channel)
 }
 
 void
-ticket_drop(struct ticket *ticket)
+channel_cancel(struct pending_exchange *pending)
 {
-	struct channel *channel = ticket->channel;
+	struct channel *channel = pending->channel;
 
 	if (channel == NULL)
 		return;
-	ticket->channel = NULL;
-	list_remove(&ticket->link);
+	pending->channel = NULL;
+	list_remove(&pending->link);
 	reap(channel);
 }
 
 void
-peer_hang_up(struct peer *peer)
+server_hang_up(struct server *server)
 {
-	struct channel *channel = peer->stream;
+	struct channel *channel = server->stream;
 
 	if (channel != NULL) {
 		withdraw(channel);
@@ -131,24 +135,24 @@ peer_hang_up(struct peer *peer)
 }
 
 void
-peer_clear(struct peer *peer)
+server_clear(struct server *server)
 {
-	peer_hang_up(peer);
+	server_hang_up(server);
 	/* It is still there only while it delivers the last reply, and is then reaped. */
-	if (peer->datagrams != NULL)
-		withdraw(peer->datagrams);
+	if (server->datagrams != NULL)
+		withdraw(server->datagrams);
 }
 
 static void
-fail_all(struct channel *channel, struct ticket_news news)
+fail_all(struct channel *channel, struct exchange_event event)
 {
-	struct ticket *ticket;
+	struct pending_exchange *pending;
 
 	withdraw(channel);
 	channel->busy = true;
-	while ((ticket = list_shift(&channel->tickets)) != NULL) {
-		ticket->channel = NULL;
-		ticket->notify(ticket, &news);
+	while ((pending = list_shift(&channel->awaited)) != NULL) {
+		pending->channel = NULL;
+		pending->notify(pending, &event);
 	}
 	channel->busy = false;
 	reap(channel);
@@ -160,7 +164,7 @@ report_error(struct timer *alarm)
 	struct channel *channel = CONTAINER(alarm, struct channel, alarm);
 
 	fail_all(channel,
-	    (struct ticket_news){.event = TICKET_UNREACHABLE,
+	    (struct exchange_event){.event = EVENT_UNREACHABLE,
 	        .code = channel->error,
 	        .why = strerror(channel->error)});
 }
@@ -170,15 +174,15 @@ note_error(struct channel *channel, int code)
 {
 	channel->error = code;
 	withdraw(channel);
-	loop_arm(channel->wiring->loop, &channel->alarm, 0);
+	loop_arm(channel->transport->loop, &channel->alarm, 0);
 }
 
-static struct ticket *
-ticket_with_id(const struct channel *channel, uint16_t id)
+static struct pending_exchange *
+exchange_with_id(const struct channel *channel, uint16_t id)
 {
-	LIST_EACH (struct ticket, ticket, &channel->tickets)
-		if (ticket->id == id)
-			return ticket;
+	LIST_EACH (struct pending_exchange, pending, &channel->awaited)
+		if (pending->id == id)
+			return pending;
 	return NULL;
 }
 
@@ -186,20 +190,20 @@ ticket_with_id(const struct channel *channel, uint16_t id)
 static void
 deliver(struct channel *channel, const uint8_t *wire, size_t len)
 {
-	struct ticket *ticket = len >= 2 ? ticket_with_id(channel, get16(wire)) : NULL;
-	struct ticket_news news = {.event = TICKET_STRAY, .message = {(const char *)wire, len}};
+	struct pending_exchange *pending = len >= 2 ? exchange_with_id(channel, get16(wire)) : NULL;
+	struct exchange_event event = {.event = EVENT_STRAY, .message = {(const char *)wire, len}};
 
-	if (list_empty(&channel->tickets))
+	if (list_empty(&channel->awaited))
 		return;
-	if (ticket == NULL) {
-		ticket = (struct ticket *)channel->tickets.next;
-	} else if (message_answers(wire, len, ticket->question->name, ticket->question->type)) {
-		news.event = TICKET_REPLY;
+	if (pending == NULL) {
+		pending = (struct pending_exchange *)channel->awaited.next;
+	} else if (message_answers(wire, len, pending->question->name, pending->question->type)) {
+		event.event = EVENT_REPLY;
 		channel->answered++;
-		ticket->channel = NULL;
-		list_remove(&ticket->link);
+		pending->channel = NULL;
+		list_remove(&pending->link);
 	}
-	ticket->notify(ticket, &news);
+	pending->notify(pending, &event);
 }
 
 static void
@@ -222,19 +226,19 @@ static void
 stream_failed(struct channel *channel)
 {
 	const struct stream *stream = &channel->stream;
-	struct ticket_news news = {
-	    .event = TICKET_UNREACHABLE, .code = stream->code, .why = stream->why};
+	struct exchange_event event = {
+	    .event = EVENT_UNREACHABLE, .code = stream->code, .why = stream->why};
 
 	/* A server may close a connection at any time (RFC 7766 section 6.2.4). */
 	if (stream->open)
-		news.event = channel->sent > 1 ? TICKET_RESEND : TICKET_BROKEN;
-	if (news.event == TICKET_RESEND && channel->answered <= 1 && !list_empty(&channel->tickets))
-		channel->peer->no_pipelining = true;
-	fail_all(channel, news);
+		event.event = channel->sent > 1 ? EVENT_RESEND : EVENT_BROKEN;
+	if (event.event == EVENT_RESEND && channel->answered <= 1 && !list_empty(&channel->awaited))
+		channel->server->no_pipelining = true;
+	fail_all(channel, event);
 }
 
 static void
-stream_news(struct stream *stream, enum stream_event event)
+stream_changed(struct stream *stream, enum stream_event event)
 {
 	struct channel *channel = CONTAINER(stream, struct channel, stream);
 	const uint8_t *in = buf_bytes(&stream->in);
@@ -256,27 +260,27 @@ stream_news(struct stream *stream, enum stream_event event)
 }
 
 static struct channel *
-channel_new(struct wiring *wiring, struct peer *peer, bool is_stream)
+channel_new(struct transport *transport, struct server *server, bool is_stream)
 {
 	struct channel *channel = mem_alloc(sizeof *channel);
-	struct tls_peer identity = {.names = {peer->tls_name}, .alpn = "dot"};
+	struct tls_peer identity = {.names = {server->tls_name}, .alpn = "dot"};
 
-	*channel = (struct channel){.wiring = wiring,
-	    .peer = peer,
+	*channel = (struct channel){.transport = transport,
+	    .server = server,
 	    .is_stream = is_stream,
 	    .in_service = true,
 	    .fd = -1,
 	    .watch.ready = datagrams_ready,
-	    .stream.event = stream_news,
+	    .stream.event = stream_changed,
 	    .alarm.fire = report_error};
-	list_init(&channel->tickets);
-	*(is_stream ? &peer->stream : &peer->datagrams) = channel;
+	list_init(&channel->awaited);
+	*(is_stream ? &server->stream : &server->datagrams) = channel;
 	if (is_stream) {
-		if (!stream_open(&channel->stream, wiring->loop, &peer->at, wiring->tls,
-		        peer->tls_name ? &identity : NULL))
+		if (!stream_open(&channel->stream, transport->loop, &server->at, transport->tls,
+		        server->tls_name ? &identity : NULL))
 			note_error(channel, errno);
-	} else if ((channel->fd = socket_open(&peer->at, false)) >= 0) {
-		loop_watch(wiring->loop, &channel->watch, channel->fd, POLLIN);
+	} else if ((channel->fd = socket_open(&server->at, false)) >= 0) {
+		loop_watch(transport->loop, &channel->watch, channel->fd, POLLIN);
 	} else {
 		note_error(channel, errno);
 	}
@@ -284,32 +288,32 @@ channel_new(struct wiring *wiring, struct peer *peer, bool is_stream)
 }
 
 struct span
-channel_send(
-    struct wiring *wiring, struct peer *peer, struct ticket *ticket, struct query_form form)
+channel_send(struct transport *transport, struct server *server, struct pending_exchange *pending,
+    struct query_form form)
 {
-	struct channel *channel = form.stream ? peer->stream : peer->datagrams;
+	struct channel *channel = form.stream ? server->stream : server->datagrams;
 	struct span query;
 
 	if (channel == NULL)
-		channel = channel_new(wiring, peer, form.stream);
+		channel = channel_new(transport, server, form.stream);
 	do
-		random_secret(&ticket->id, sizeof ticket->id);
-	while (ticket_with_id(channel, ticket->id) != NULL);
-	ticket->channel = channel;
-	list_append(&channel->tickets, &ticket->link);
+		random_secret(&pending->id, sizeof pending->id);
+	while (exchange_with_id(channel, pending->id) != NULL);
+	pending->channel = channel;
+	list_append(&channel->awaited, &pending->link);
 	channel->sent++;
-	query = build_query(wiring, ticket, form);
+	query = build_query(transport, pending, form);
 	if (channel->error != 0)
 		return query;
 	if (form.stream) {
 		stream_write(&channel->stream,
 		    (uint8_t[]){(uint8_t)(query.len >> 8), (uint8_t)query.len}, 2);
 		stream_write(&channel->stream, query.at, query.len);
-	} else if (ldns_udp_send_query(wiring->wire, channel->fd, NULL, 0) == 0 &&
+	} else if (ldns_udp_send_query(transport->wire, channel->fd, NULL, 0) == 0 &&
 	    !socket_would_block(errno)) {
 		note_error(channel, errno);
 	}
-	if (form.stream ? peer->no_pipelining : channel->sent == QUERIES_PER_PORT)
+	if (form.stream ? server->no_pipelining : channel->sent == QUERIES_PER_PORT)
 		withdraw(channel);
 	return query;
 }

@@ -1,4 +1,5 @@
-/* The sockets to DNS servers: sends queries, and hands each reply to the ticket that it answers. */
+/* The sockets to DNS servers: sends queries, and hands each reply to the pending that it answers.
+ */
 #ifndef SRVQ_NET_CHANNEL_H
 #define SRVQ_NET_CHANNEL_H
 
@@ -8,10 +9,10 @@
 #include "util/list.h"
 
 /* What all channels share. */
-struct wiring;
+struct transport;
 
 /* One server. */
-struct peer {
+struct server {
 	struct endpoint at;
 	const char *tls_name; /* NULL for clear text. */
 	usec last_heard;
@@ -19,26 +20,26 @@ struct peer {
 	struct channel *datagrams, *stream;
 };
 
-enum ticket_event {
-	TICKET_REPLY,       /* Source, ID and question match. The ticket is over, as it is ... */
-	TICKET_UNREACHABLE, /* ... after these three. */
-	TICKET_BROKEN,
-	TICKET_RESEND, /* The server closed a connection that had served others. */
-	TICKET_STRAY,  /* Something else arrived. The wait goes on. */
+enum exchange_event_kind {
+	EVENT_REPLY,       /* Source, ID and question match. The pending is over, as it is ... */
+	EVENT_UNREACHABLE, /* ... after these three. */
+	EVENT_BROKEN,
+	EVENT_RESEND, /* The server closed a connection that had served others. */
+	EVENT_STRAY,  /* Something else arrived. The wait goes on. */
 };
 
-struct ticket_news {
-	enum ticket_event event;
+struct exchange_event {
+	enum exchange_event_kind event;
 	struct span message;
 	int code; /* An errno, or 0. */
 	const char *why;
 };
 
 /* One query on its way. */
-struct ticket {
+struct pending_exchange {
 	struct list link;
 	/* Never called from inside channel_send. */
-	void (*notify)(struct ticket *ticket, const struct ticket_news *news);
+	void (*notify)(struct pending_exchange *pending, const struct exchange_event *event);
 	const struct question *question;
 	struct channel *channel;
 	uint16_t id;
@@ -49,17 +50,17 @@ struct query_form {
 	uint16_t edns_size; /* 0 for no EDNS. */
 };
 
-struct wiring *wiring_new(struct loop *loop, struct tls *tls);
-void wiring_free(struct wiring *wiring);
+struct transport *transport_new(struct loop *loop, struct tls *tls);
+void transport_free(struct transport *transport);
 
 /* Returns the message as sent, which lasts until the next call. */
-struct span channel_send(
-    struct wiring *wiring, struct peer *peer, struct ticket *ticket, struct query_form form);
-/* Stops waiting. Harmless if the ticket is over. */
-void ticket_drop(struct ticket *ticket);
-/* Lets the peer's next query have a new connection. Open tickets stay valid. */
-void peer_hang_up(struct peer *peer);
-/* After this no channel refers to the peer, which has no open tickets. */
-void peer_clear(struct peer *peer);
+struct span channel_send(struct transport *transport, struct server *server,
+    struct pending_exchange *pending, struct query_form form);
+/* Stops waiting. Harmless if the pending is over. */
+void channel_cancel(struct pending_exchange *pending);
+/* Lets the server's next query have a new connection. Open awaited stay valid. */
+void server_hang_up(struct server *server);
+/* After this no channel refers to the server, which has no open awaited. */
+void server_clear(struct server *server);
 
 #endif

@@ -44,7 +44,7 @@ static void
 shake_hands(struct stream *stream)
 {
 	int result = stream->ssl ? SSL_do_handshake(stream->ssl) : 1;
-	long verdict;
+	long verified;
 
 	await(stream, POLLIN);
 	if (result == 1) {
@@ -55,10 +55,10 @@ shake_hands(struct stream *stream)
 	} else if (!must_wait(stream, result)) {
 		const char *why = tls_failure();
 
-		verdict = SSL_get_verify_result(stream->ssl);
-		stream->bad_certificate = verdict != X509_V_OK;
+		verified = SSL_get_verify_result(stream->ssl);
+		stream->bad_certificate = verified != X509_V_OK;
 		if (stream->bad_certificate)
-			fail(stream, 0, "certificate: ", X509_verify_cert_error_string(verdict));
+			fail(stream, 0, "certificate: ", X509_verify_cert_error_string(verified));
 		else
 			fail(stream, 0, "TLS handshake: ", why);
 	}

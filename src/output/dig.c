@@ -38,7 +38,7 @@ put_claims(struct page *page, const struct answer *answer)
 static void
 put_question(struct page *page, const struct report *report, const struct fetch *fetch)
 {
-	const struct exchange *origin = answer_origin(fetch->answer);
+	const struct exchange *reply = answer_exchange(fetch->answer);
 	bool known = outcome_is_known(fetch->outcome);
 	struct buf *out = &page->out;
 	struct arena arena = {0};
@@ -46,18 +46,18 @@ put_question(struct page *page, const struct report *report, const struct fetch 
 	buf_puts(out, ";; ");
 	name_format(out, fetch->question.name);
 	buf_printf(out, " IN %s: ", rrtype_find(fetch->question.type)->name);
-	if (known || (origin != NULL && origin->rcode != RCODE_NOERROR))
+	if (known || (reply != NULL && reply->rcode != RCODE_NOERROR))
 		put_text(out, page->style, fetch->outcome == OUTCOME_DATA ? GREEN : YELLOW,
 		    rcode_name(fetch->answer->rcode));
 	else
 		put_text(out, page->style, RED, "no answer");
 	buf_puts(out, fetch->outcome == OUTCOME_NODATA ? " (no data)" : "");
 	if (report->offline) {
-		buf_puts(out, origin ? " in the saved message" : " from the loaded files");
-	} else if (origin != NULL) {
-		buf_printf(out, " from %s (%s), ", endpoint_text(&arena, &origin->server),
-		    carrier_name(origin->carrier));
-		put_milliseconds(out, origin->time);
+		buf_puts(out, reply ? " in the saved message" : " from the loaded files");
+	} else if (reply != NULL) {
+		buf_printf(out, " from %s (%s), ", endpoint_text(&arena, &reply->server),
+		    dns_transport_name(reply->transport));
+		put_milliseconds(out, reply->time);
 	}
 	buf_putc(out, '\n');
 	if (fetch->answer != NULL)
@@ -146,34 +146,34 @@ add_addresses(struct grid *grid, const struct entry *entry)
 
 /* A row for each address. Those after the first start with `lead`. */
 static void
-add_verdicts(struct grid *grid, const struct entry *entry, const char *lead)
+add_probes(struct grid *grid, const struct entry *entry, const char *lead)
 {
 	static const char *const colors[] = {DIM, GREEN, RED};
 	size_t column = grid->column;
 
 	for (size_t i = 0; i < entry->address_count; i++) {
-		const struct verdict *verdict = entry_verdict(entry, i);
+		const struct probe_result *result = entry_probe(entry, i);
 
 		if (i > 0)
 			for (grid_end_row(grid); grid->column < column;)
 				grid_add(grid, DIM, "%s", grid->column == 0 ? lead : "");
 		address_format(&grid->cell, entry_address(entry, i));
 		grid_take(grid, PLAIN);
-		buf_printf(&grid->cell, "%s: ", health_name(verdict->health));
-		escape_text(&grid->cell, span_of(verdict->detail), false);
-		if (verdict->health == HEALTH_UP) {
+		buf_printf(&grid->cell, "%s: ", health_name(result->health));
+		escape_text(&grid->cell, span_of(result->detail), false);
+		if (result->health == HEALTH_UP) {
 			buf_puts(&grid->cell, ", ");
-			put_milliseconds(&grid->cell, verdict->time);
+			put_milliseconds(&grid->cell, result->time);
 		}
-		grid_take(grid, colors[verdict->health]);
+		grid_take(grid, colors[result->health]);
 	}
 }
 
 static void
 add_reach(struct grid *grid, const struct entry *entry, const char *lead)
 {
-	if (entry->verdicts != NULL)
-		add_verdicts(grid, entry, lead);
+	if (entry->results != NULL)
+		add_probes(grid, entry, lead);
 	else
 		add_addresses(grid, entry);
 }
@@ -183,7 +183,7 @@ add_entry(struct grid *grid, const struct entry *entry, bool transports, bool in
 {
 	grid_end_row(grid);
 	grid_add(grid, PLAIN, "%zu", entry->rank);
-	if (entry->origin == ORIGIN_SRV || entry->origin == ORIGIN_URI) {
+	if (entry->source == ENTRY_SRV || entry->source == ENTRY_URI) {
 		grid_add(grid, PLAIN, "%u", entry->priority);
 		grid_add(grid, PLAIN, "%u", entry->weight);
 		add_chance(grid, entry->chance);
@@ -191,7 +191,8 @@ add_entry(struct grid *grid, const struct entry *entry, bool transports, bool in
 		grid_add(grid, DIM, "-");
 		grid_add(grid, DIM, "-");
 		grid_add(grid, DIM, "%s",
-		    entry->origin == ORIGIN_NAPTR ? "NAPTR flag A" : origin_name(entry->origin));
+		    entry->source == ENTRY_NAPTR ? "NAPTR flag A"
+		                                 : entry_source_name(entry->source));
 	}
 	if (instances)
 		escape_text(&grid->cell, entry->instance, grid->style->unicode);
@@ -215,7 +216,7 @@ put_order(struct page *page, const struct report *report)
 	for (size_t i = 0; i < COUNT(titles); i++)
 		grid_add(&grid, DIM, "%s", titles[i]);
 	EACH (const struct entry, entry, report->entries)
-		if (entry->kept || (report->status != STATUS_OK && !entry->shadow))
+		if (entry->kept || (report->status != STATUS_OK && !entry->check_only))
 			add_entry(&grid, entry, transports, instances);
 	if (grid.cells.len > COUNT(titles))
 		heading(page, ";; CONTACT ORDER:");
@@ -248,7 +249,7 @@ put_exchanges(struct page *page, const struct report *report)
 {
 	struct buf trace = {0};
 
-	trace_report(&trace, page->style, report);
+	put_exchange_log(&trace, page->style, report);
 	if (trace.len > 0)
 		heading(page, ";; EXCHANGES:");
 	buf_add(&page->out, trace.data, trace.len);

@@ -87,7 +87,7 @@ is_formula(struct span text)
 void
 escape_csv(struct buf *out, struct span text)
 {
-	/* Where lists are parted by semicolons, a spreadsheet would start a new cell at one. */
+	/* Where lists are separated by semicolons, a spreadsheet would start a new cell at one. */
 	bool quoted = span_has(text, ',') || span_has(text, '"') || span_has(text, ';');
 
 	buf_puts(out, quoted ? "\"" : "");

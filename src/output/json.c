@@ -112,15 +112,15 @@ static void
 put_probes(struct buf *out, const struct entry *entry)
 {
 	json_raw(out, "probes", "[");
-	for (size_t i = 0; entry->verdicts != NULL && i < entry->address_count; i++) {
-		const struct verdict *verdict = entry_verdict(entry, i);
+	for (size_t i = 0; entry->results != NULL && i < entry->address_count; i++) {
+		const struct probe_result *result = entry_probe(entry, i);
 
 		json_raw(out, NULL, "{");
 		json_address(out, "address", entry_address(entry, i));
-		json_text(out, "result", health_name(verdict->health));
-		json_text(out, "detail", verdict->detail);
-		if (verdict->health != HEALTH_NOT_TESTED)
-			json_time(out, verdict->time);
+		json_text(out, "result", health_name(result->health));
+		json_text(out, "detail", result->detail);
+		if (result->health != HEALTH_NOT_TESTED)
+			json_time(out, result->time);
 		buf_putc(out, '}');
 	}
 	buf_putc(out, ']');
@@ -157,7 +157,7 @@ put_entry(struct buf *out, const struct report *report, const struct entry *entr
 	put_fraction(out, entry->chance);
 	JSON_NEXT_UINT(out, "ttl", entry->ttl);
 	json_word(out, "transport", entry->transport);
-	json_word(out, "source", origin_name(entry->origin));
+	json_word(out, "source", entry_source_name(entry->source));
 	json_word(out, "state", state_name(entry->state));
 	json_raw(out, "addresses", "[");
 	for (size_t i = 0; i < entry->address_count; i++)
@@ -202,8 +202,8 @@ put_step(struct buf *out, const struct report *report, const struct step *step)
 		json_span(
 		    out, "protocol", (struct span){step->protocol, strcspn(step->protocol, " ")});
 	json_text(out, "result",
-	    step->shadow && step->result == STEP_TAKEN ? "checked"
-	                                               : step_result_name(step->result));
+	    step->check_only && step->result == STEP_TAKEN ? "checked"
+	                                                   : step_result_name(step->result));
 	if (step->why != NULL)
 		json_text(out, "why", step->why);
 	if (step->name != NULL)
@@ -233,8 +233,8 @@ put_exchange(void *context, const uint8_t *name, uint16_t type, const struct exc
 	json_name(out, "name", name);
 	json_text(out, "type", rrtype_find(type)->name);
 	json_text(
-	    out, "server", x->carrier == CARRIER_FILE ? NULL : endpoint_text(&arena, &x->server));
-	json_text(out, "transport", (const char *[]){"udp", "tcp", "tls", "file"}[x->carrier]);
+	    out, "server", x->transport == FROM_FILE ? NULL : endpoint_text(&arena, &x->server));
+	json_text(out, "transport", (const char *[]){"udp", "tcp", "tls", "file"}[x->transport]);
 	json_raw(out, "edns", x->edns ? "true" : "false");
 	json_time(out, x->time);
 	json_uint(out, "sent", x->query.len);

@@ -42,7 +42,7 @@ short_report(struct page *page, const struct report *report)
 	for (size_t i = 0; i < report->sets.len && !report->narrowed; i++) {
 		EACH (const struct rr, rr, report->sets.at[i].fetch->records) {
 			if (rr->type == TYPE_SRV && name_is_root(rr_srv(rr).target) &&
-			    !report->sets.at[i].shadow) {
+			    !report->sets.at[i].check_only) {
 				rr_format_data(out, rr);
 				buf_putc(out, '\n');
 			}

@@ -38,7 +38,7 @@ explain_skipped(struct buf *err, const struct style *style, const struct report 
 	bool dropped_matter = report->status != STATUS_OK;
 
 	EACH (const struct entry, entry, report->entries) {
-		if (entry->usable || entry->shadow || (!entry->kept && !dropped_matter) ||
+		if (entry->usable || entry->check_only || (!entry->kept && !dropped_matter) ||
 		    (style->format == FORMAT_SHORT && !dropped_matter))
 			continue;
 		buf_puts(err, "srvq: skipped ");
@@ -60,7 +60,7 @@ explain_aside(struct page *page, const struct report *report)
 
 	style.color = false;
 	if (style.verbose)
-		trace_report(&page->err, &style, report);
+		put_exchange_log(&page->err, &style, report);
 	if (!table && (style.format != FORMAT_EXEC || report->status != STATUS_OK))
 		explain_skipped(&page->err, &style, report);
 	EACH (const struct finding, finding, report->findings)

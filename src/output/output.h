@@ -2,7 +2,7 @@
 #ifndef SRVQ_OUTPUT_OUTPUT_H
 #define SRVQ_OUTPUT_OUTPUT_H
 
-#include "dns/report.h"
+#include "report/report.h"
 
 enum format {
 	FORMAT_DIG,

@@ -137,8 +137,8 @@ template_each(const struct report *report, unsigned needs,
 			return;
 		for (size_t i = 0; needs & TEMPLATE_ADDRESS && i < entry->address_count; i++) {
 			line.address = entry_address(entry, i);
-			if ((entry->verdicts == NULL ||
-			        entry_verdict(entry, i)->health != HEALTH_DOWN) &&
+			if ((entry->results == NULL ||
+			        entry_probe(entry, i)->health != HEALTH_DOWN) &&
 			    !visit(context, &line))
 				return;
 		}

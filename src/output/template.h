@@ -2,7 +2,7 @@
 #ifndef SRVQ_OUTPUT_TEMPLATE_H
 #define SRVQ_OUTPUT_TEMPLATE_H
 
-#include "dns/report.h"
+#include "report/report.h"
 
 /* What a template is filled in for: an entry, perhaps one of its addresses, or else a URI. */
 struct row {

@@ -68,8 +68,8 @@ put_outcome(struct page *page, const struct step *step)
 	struct buf *out = &page->out;
 
 	if (step->result == STEP_TAKEN) {
-		put_text(out, page->style, step->shadow ? DIM : GREEN,
-		    step->shadow ? "checked" : "taken");
+		put_text(out, page->style, step->check_only ? DIM : GREEN,
+		    step->check_only ? "checked" : "taken");
 	} else {
 		put_text(out, page->style,
 		    step->result == STEP_BROKEN || step->result >= STEP_LOOP ? RED : DIM,

@@ -14,7 +14,7 @@ void json_report(struct page *page, const struct report *report);
 void csv_header(struct page *page);
 void csv_report(struct page *page, const struct report *report);
 /* Every exchange, and with --wire every message, as comments. */
-void trace_report(struct buf *out, const struct style *style, const struct report *report);
+void put_exchange_log(struct buf *out, const struct style *style, const struct report *report);
 
 /* Select Graphic Rendition parameters. */
 #define PLAIN NULL

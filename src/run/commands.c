@@ -2,7 +2,6 @@
 
 #include "cli/help.h"
 #include "dns/ldns.h"
-#include "lookup/profile.h"
 #include "output/encode.h"
 #include "output/grid.h"
 #include "output/json.h"
@@ -64,7 +63,7 @@ put_rule_json(struct buf *out, const struct rule *rule)
 static bool
 explain(struct page *page, const char *code, struct error *error)
 {
-	const struct rule *rule = session_rule(span_trim(span_of(code), "[]"), error);
+	const struct rule *rule = rule_named(span_trim(span_of(code), "[]"), error);
 	struct buf *out = &page->out;
 
 	if (rule == NULL)
@@ -102,7 +101,7 @@ list_checks(struct page *page)
 
 /* Adds the roles that the list lacks. */
 static void
-add_roles(struct buf *list, const struct profile *profile)
+add_roles(struct buf *list, const struct protocol *profile)
 {
 	for (const struct service *s = profile->services; s->role != NULL; s++)
 		if (!span_among(span_of(s->role), buf_text(list)))
@@ -114,8 +113,7 @@ list_profiles(struct page *page)
 {
 	struct grid grid = {.style = page->style};
 
-	for (const struct profile *profile = profiles; profile < profiles + profile_count;
-	     profile++) {
+	EACH_PROTOCOL (profile) {
 		struct buf roles = {0};
 
 		add_roles(&roles, profile);
@@ -142,9 +140,9 @@ complete(struct session *session, struct page *page)
 	struct buf names = {0}, roles = {0}, codes = {0};
 	struct arena *arena = &session->arena;
 
-	for (size_t i = 0; i < profile_count; i++) {
-		buf_printf(&names, "%s%s", i > 0 ? " " : "", profiles[i].name);
-		add_roles(&roles, &profiles[i]);
+	EACH_PROTOCOL (profile) {
+		buf_printf(&names, "%s%s", names.len > 0 ? " " : "", profile->name);
+		add_roles(&roles, profile);
 	}
 	for (size_t i = 0; i < rule_count; i++)
 		buf_printf(&codes, "%s%s", i > 0 ? " " : "", rules[i].code);

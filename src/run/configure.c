@@ -2,7 +2,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "lookup/profile.h"
 #include "net/route.h"
 #include "output/template.h"
 #include "run/commands.h"
@@ -128,7 +127,7 @@ name_option(struct session *s, const char *option, const char *text, const uint8
 	if (text == NULL)
 		return true;
 	if (!name_from_user(parsed, span_of(text), error))
-		return FAIL(error, "%s '%s' is no name: %s", option, text, error->text);
+		return FAIL(error, "%s '%s' is not a valid name: %s", option, text, error->text);
 	*name = name_copy(&s->arena, parsed);
 	return true;
 }
@@ -137,15 +136,15 @@ static bool
 configure_profile(struct session *s, struct error *error)
 {
 	const struct options *o = &s->options;
-	const struct profile *profile = o->profile ? profile_find(o->profile) : NULL;
+	const struct protocol *profile = o->profile ? catalog_protocol(span_of(o->profile)) : NULL;
 	const uint8_t *site = NULL;
 	bool has_role = false;
 
 	if (o->profile != NULL && profile == NULL) {
 		struct nearest nearest = {.typed = span_of(o->profile)};
 
-		for (size_t i = 0; i < profile_count; i++)
-			nearest_offer(&nearest, profiles[i].name);
+		EACH_PROTOCOL (protocol)
+			nearest_offer(&nearest, protocol->name);
 		return FAIL(error, "there is no profile '%s'; did you mean %s? See --list-profiles",
 		    o->profile, nearest.word);
 	}
@@ -159,13 +158,14 @@ configure_profile(struct session *s, struct error *error)
 	for (struct span rest = span_of(o->transports ? o->transports : ""); rest.len > 0;)
 		if (!span_among(span_cut(&rest, ","), TRANSPORTS))
 			return FAIL(error,
-			    "--transport takes some of " TRANSPORTS ", parted by commas; not '%s'",
+			    "--transport takes some of " TRANSPORTS
+			    ", separated by commas; not '%s'",
 			    o->transports);
 	if (!name_option(s, "--site", o->site, &site, error))
 		return false;
 	if (site != NULL && name_depth(site) != 1)
 		return FAIL(error, "--site takes one label, not '%s'", o->site);
-	s->query_rules.profile = profile ? profile->name : NULL;
+	s->query_rules.profile = profile;
 	s->lookup.site = site ? name_host(&s->arena, site) : NULL;
 	return true;
 }
@@ -243,20 +243,6 @@ configure_lookup(struct session *s, struct error *error)
 	return true;
 }
 
-const struct rule *
-session_rule(struct span code, struct error *error)
-{
-	const struct rule *rule = rule_find(code);
-	struct nearest nearest = {.typed = code};
-
-	for (size_t i = 0; i < rule_count && rule == NULL; i++)
-		nearest_offer(&nearest, rules[i].code);
-	if (rule == NULL)
-		error_set(error, "there is no finding '%.*s'; did you mean %s? See --list-checks",
-		    SPAN_ARG(code), nearest.word);
-	return rule;
-}
-
 static bool
 configure_checks(struct session *s, struct error *error)
 {
@@ -266,7 +252,7 @@ configure_checks(struct session *s, struct error *error)
 	for (size_t i = 0; i < o->ignore.len; i++) {
 		for (struct span rest = span_of(o->ignore.at[i]); rest.len > 0;) {
 			const struct rule *rule =
-			    session_rule(span_trim(span_cut(&rest, ","), " "), error);
+			    rule_named(span_trim(span_cut(&rest, ","), " "), error);
 
 			if (rule == NULL)
 				return false;
@@ -288,7 +274,8 @@ configure_retry(struct session *s, struct error *error)
 	for (struct span rest = span_of(list ? list : ""); rest.len > 0; s->retry_on[code] = true)
 		if (!span_uint(span_cut(&rest, ","), COUNT(s->retry_on) - 1, &code) || code == 0)
 			return FAIL(error,
-			    "--retry-on takes exit codes from 1 to 255, parted by commas; not '%s'",
+			    "--retry-on takes exit codes from 1 to 255, separated by commas; not "
+			    "'%s'",
 			    list);
 	return true;
 }

@@ -3,7 +3,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "run/contact.h"
+#include "probe/contact.h"
+#include "report/select.h"
 #include "run/exec.h"
 #include "run/feed.h"
 #include "run/signals.h"
@@ -242,7 +243,7 @@ advance(struct work *work)
 	if (!discovered)
 		summary_annotate(&runner->summary, report);
 	check_report(report, &session->check);
-	contact_select(report, o->first, o->one_per_priority);
+	report_select(report, o->first, o->one_per_priority);
 	work->checked = true;
 	if (discovered)
 		expand_discovery(work);

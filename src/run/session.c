@@ -38,7 +38,7 @@ read_resolv_conf(struct session *s, struct resolvconf *conf, struct page *page, 
 	good = resolvconf_read(conf, fd, input_name(path), &s->arena, error);
 	if (fd >= 0)
 		close(fd);
-	/* The system's file is no news to anyone, unless it leaves us without a server. */
+	/* The system's file is not worth a warning, unless it leaves us without a server. */
 	for (size_t i = 0;
 	     i < conf->warnings.len && (o->resolv_conf || o->verbose || conf->count == 0); i++)
 		output_complaint(&page->err, &s->style, conf->warnings.at[i]);
@@ -64,7 +64,7 @@ add_server(struct session *s, struct network_settings *net, struct endpoint at, 
 	if (at.port == 0)
 		at.port = o->port ? (uint16_t)o->port : o->tls ? DNS_TLS_PORT : DNS_PORT;
 	name = span_trim(name, ".");
-	net->servers[net->policy.servers++] = (struct peer){
+	net->servers[net->policy.servers++] = (struct server){
 	    .at = at, .tls_name = o->tls ? arena_strndup(&s->arena, name.at, name.len) : NULL};
 	return true;
 }

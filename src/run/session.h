@@ -6,8 +6,8 @@
 #include "cli/options.h"
 #include "cli/query.h"
 #include "lookup/lookup.h"
-#include "net/probe.h"
 #include "output/output.h"
+#include "probe/probe.h"
 #include "zone/store.h"
 
 #define TRANSPORTS "udp tcp tls dtls sctp ws wss"
@@ -40,7 +40,5 @@ bool session_open(struct session *session, struct page *page, struct error *erro
 void session_clear(struct session *session);
 /* Whether the run is about all services of the zone files, as no query was given. */
 bool session_is_whole_zone(const struct session *session);
-/* The rule for a code, or an error that names the nearest one. */
-const struct rule *session_rule(struct span code, struct error *error);
 
 #endif

@@ -79,7 +79,7 @@ summary_add(struct summary *summary, const struct report *report)
 	totals->invalid += report->status == STATUS_INVALID;
 	totals->failed += report->status == STATUS_FAILURE && !summary->lint;
 	count_findings(totals, report);
-	/* A listing is no query, and has not failed because a service in it is switched off. */
+	/* A listing is not a query, and has not failed because a service in it is switched off. */
 	if (!session_is_whole_zone(summary->session))
 		summary->largest = MAX(summary->largest, (int)report->status);
 	if (!summary->merged)

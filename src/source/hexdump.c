@@ -51,7 +51,7 @@ read_digits(struct reader *r, struct span text, struct error *error)
 				buf_putc(&r->bytes, r->half << 4 | digit);
 			r->half = r->half < 0 ? digit : -1;
 		} else if (!is_one_of(text.at[i], GAPS)) {
-			return FAIL(error, "'%c' is no hex digit", text.at[i]);
+			return FAIL(error, "'%c' is not a hex digit", text.at[i]);
 		} else if (r->half >= 0) {
 			return FAIL(error, "a byte has only one hex digit");
 		}

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "net/transaction.h"
+#include "net/pending.h"
 
 /*
  * Without a set bound, a window of four questions per millisecond of round trip asks for all of
@@ -18,67 +18,67 @@
 struct network {
 	struct source source;
 	struct network_settings settings;
-	struct exchanger exchanger;
-	struct list waiting, guests;
+	struct stub stub;
+	struct list waiting, direct_servers;
 	size_t queued, in_flight;
 	usec next_send;
 	struct timer pace;
-	size_t favourite;
-	usec favourite_until;
+	size_t preferred;
+	usec preferred_until;
 };
 
 /* A server that a question names and the settings do not: an authority. */
-struct guest {
+struct direct_server {
 	struct list link;
-	struct peer peer;
+	struct server peer;
 	size_t users;
 };
 
 struct job {
-	struct transaction transaction;
+	struct pending_question asking;
 	struct network *network;
 	struct request *request;
-	struct guest *guest;
+	struct direct_server *direct;
 };
 
 static size_t
 window(const struct network *network)
 {
-	usec room = network->exchanger.least_round_trip * WINDOW_PER_MILLISECOND / MILLISECOND;
+	usec room = network->stub.least_round_trip * WINDOW_PER_MILLISECOND / MILLISECOND;
 
 	if (network->settings.concurrency > 0)
 		return network->settings.concurrency;
 	return (size_t)MIN(MAX(room, LEAST_WINDOW), MOST_WINDOW);
 }
 
-static struct peer *
-peer_at(struct job *job, const struct endpoint *at)
+static struct server *
+server_at(struct job *job, const struct endpoint *at)
 {
 	struct network *network = job->network;
 
 	for (size_t i = 0; i < network->settings.policy.servers; i++)
 		if (endpoint_equal(&network->settings.servers[i].at, at))
 			return &network->settings.servers[i];
-	LIST_EACH (struct guest, guest, &network->guests)
-		if (endpoint_equal(&guest->peer.at, at))
-			job->guest = guest;
-	if (job->guest == NULL) {
-		job->guest = mem_zero(sizeof *job->guest);
-		job->guest->peer.at = *at;
-		list_append(&network->guests, &job->guest->link);
+	LIST_EACH (struct direct_server, direct, &network->direct_servers)
+		if (endpoint_equal(&direct->peer.at, at))
+			job->direct = direct;
+	if (job->direct == NULL) {
+		job->direct = mem_zero(sizeof *job->direct);
+		job->direct->peer.at = *at;
+		list_append(&network->direct_servers, &job->direct->link);
 	}
-	job->guest->users++;
-	return &job->guest->peer;
+	job->direct->users++;
+	return &job->direct->peer;
 }
 
 static void
 job_free(struct job *job)
 {
-	transaction_clear(&job->transaction);
-	if (job->guest != NULL && --job->guest->users == 0) {
-		peer_clear(&job->guest->peer);
-		list_remove(&job->guest->link);
-		free(job->guest);
+	pending_clear(&job->asking);
+	if (job->direct != NULL && --job->direct->users == 0) {
+		server_clear(&job->direct->peer);
+		list_remove(&job->direct->link);
+		free(job->direct);
 	}
 	job->network->in_flight--;
 	mem_give(job, sizeof *job);
@@ -86,24 +86,24 @@ job_free(struct job *job)
 
 /* A server that has said nothing at all costs one time-out, not one for each question. */
 static void
-learn_favourite(struct network *network, const struct transaction *t)
+learn_preferred(struct network *network, const struct pending_question *t)
 {
 	size_t first = t->first.attempt.server, last = t->retry.current.server;
 
-	if (first != last && t->peers[first].last_heard < t->first.sent &&
-	    t->peers[last].last_heard >= t->first.sent) {
-		network->favourite = last;
-		network->favourite_until = t->peers[last].last_heard + SHUN_FOR;
+	if (first != last && t->servers[first].last_heard < t->first.sent &&
+	    t->servers[last].last_heard >= t->first.sent) {
+		network->preferred = last;
+		network->preferred_until = t->servers[last].last_heard + SHUN_FOR;
 	}
 }
 
 static void
-finished(struct transaction *transaction, struct answer *answer)
+finished(struct pending_question *asking, struct answer *answer)
 {
-	struct job *job = (struct job *)transaction;
+	struct job *job = (struct job *)asking;
 	struct network *network = job->network;
 
-	learn_favourite(network, transaction);
+	learn_preferred(network, asking);
 	source_complete(&network->source, job->request, answer);
 	job_free(job);
 }
@@ -118,23 +118,23 @@ launch(struct network *network, struct request *request)
 
 	*job = (struct job){.network = network,
 	    .request = request,
-	    .transaction = {.done = finished,
-	        .exchanger = &network->exchanger,
+	    .asking = {.done = finished,
+	        .stub = &network->stub,
 	        .question = question,
-	        .peers = network->settings.servers}};
+	        .servers = network->settings.servers}};
 	if (question->server != NULL) {
 		/* Evidence: a dead server gets one time-out in all, and a lost packet a repeat. */
-		job->transaction.peers = peer_at(job, question->server);
+		job->asking.servers = server_at(job, question->server);
 		policy.servers = 1;
 		policy.stream |= (question->how & ASK_TCP) != 0;
 		policy.tries = policy.stream ? 1 : 2;
 		policy.timeout /= policy.tries;
-	} else if (network->favourite > 0 &&
-	    loop_now(network->exchanger.loop) < network->favourite_until) {
-		first = network->favourite;
+	} else if (network->preferred > 0 &&
+	    loop_now(network->stub.loop) < network->preferred_until) {
+		first = network->preferred;
 	}
 	network->in_flight++;
-	transaction_start(&job->transaction, &policy, first);
+	pending_start(&job->asking, &policy, first);
 }
 
 /* In bursts: a server that gets one query at a time sleeps in between, and waking it is dear. */
@@ -145,11 +145,10 @@ push(struct source *source)
 
 	while (!list_empty(&network->waiting) && network->in_flight < window(network)) {
 		if (network->settings.spacing > 0) {
-			usec now = loop_now(network->exchanger.loop);
+			usec now = loop_now(network->stub.loop);
 
 			if (now < network->next_send) {
-				loop_arm(
-				    network->exchanger.loop, &network->pace, network->next_send);
+				loop_arm(network->stub.loop, &network->pace, network->next_send);
 				return;
 			}
 			network->next_send =
@@ -190,7 +189,7 @@ static struct answer *
 progress(struct source *source, struct request *request, const char *why)
 {
 	(void)source;
-	return transaction_failure(request->job, why);
+	return pending_failure(request->job, why);
 }
 
 static bool
@@ -210,10 +209,10 @@ network_free(struct source *source)
 	struct network *network = (struct network *)source;
 
 	for (size_t i = 0; i < network->settings.policy.servers; i++)
-		peer_clear(&network->settings.servers[i]);
-	loop_disarm(network->exchanger.loop, &network->pace);
-	message_clear(&network->exchanger.reply);
-	wiring_free(network->exchanger.wiring);
+		server_clear(&network->settings.servers[i]);
+	loop_disarm(network->stub.loop, &network->pace);
+	message_clear(&network->stub.reply);
+	transport_free(network->stub.transport);
 	free(network);
 }
 
@@ -225,12 +224,12 @@ network_new(const struct network_settings *settings, struct loop *loop, struct t
 
 	source_init(&network->source, &ops, NULL);
 	network->settings = *settings;
-	network->exchanger = (struct exchanger){.loop = loop,
-	    .wiring = wiring_new(loop, tls),
+	network->stub = (struct stub){.loop = loop,
+	    .transport = transport_new(loop, tls),
 	    .form = settings->form,
 	    .keep_messages = settings->keep_messages};
 	network->pace.fire = resume;
 	list_init(&network->waiting);
-	list_init(&network->guests);
+	list_init(&network->direct_servers);
 	return &network->source;
 }

@@ -7,7 +7,7 @@
 #include "source/source.h"
 
 struct network_settings {
-	struct peer servers[LIMIT_SERVERS];
+	struct server servers[LIMIT_SERVERS];
 	struct retry_policy policy;
 	struct query_form form;
 	size_t concurrency; /* 0: as many as the round trip has room for. */

@@ -38,7 +38,7 @@ replay_free(struct source *source)
 static struct answer *
 judge(const struct question *question, struct message *message, struct span wire)
 {
-	struct exchange exchange = {.carrier = CARRIER_FILE,
+	struct exchange exchange = {.transport = FROM_FILE,
 	    .flags = message->flags,
 	    .rcode = message->rcode,
 	    .reply = wire};
@@ -82,7 +82,7 @@ replay_new(struct span wire, struct question *question, struct error *error)
 		message_parse(&message, (const uint8_t *)wire.at, wire.len);
 	if (message.qname == NULL) {
 		message_clear(&message);
-		error_set(error, "these %zu bytes are no DNS message with a question", wire.len);
+		error_set(error, "these %zu bytes are not a DNS message with a question", wire.len);
 		return NULL;
 	}
 	replay = mem_zero(sizeof *replay);

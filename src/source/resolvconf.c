@@ -48,7 +48,7 @@ read_server(struct reader *r, struct span word)
 	uint16_t port;
 
 	if (!host_port_split(text, &host, &port) || !endpoint_parse(&server, host)) {
-		warn(r, text, "is no address, and is left out");
+		warn(r, text, "is not an address, and is left out");
 		r->bad_server = true;
 	} else if (conf->count == RESOLVCONF_SERVERS) {
 		warn(r, host, "is left out: only the first three name servers count");
@@ -67,7 +67,7 @@ read_search(struct reader *r, struct span rest, size_t most)
 	r->conf->search.len = 0;
 	for (struct span word; most-- > 0 && (word = next_word(&rest)).len > 0;) {
 		if (!name_from_user(name, word, &error))
-			warn(r, word, "is no domain name, and is left out");
+			warn(r, word, "is not a valid name, and is left out");
 		else if (!name_is_root(name))
 			*VEC_ADD(r->arena, r->conf->search) = name_copy(r->arena, name);
 	}
@@ -81,7 +81,7 @@ read_number(struct reader *r, struct span text, unsigned *value, unsigned least,
 	if (span_uint(text, UINT32_MAX, &number))
 		*value = (unsigned)MAX(MIN(number, most), least);
 	else
-		warn(r, text, "is no whole number, and is left out");
+		warn(r, text, "is not a whole number, and is left out");
 }
 
 static void
@@ -113,7 +113,7 @@ read_line(struct reader *r, struct span rest)
 	else if (span_is(keyword, "options"))
 		read_options(r, rest);
 	else if (keyword.len > 0 && !span_among(keyword, "search domain sortlist lookup family"))
-		warn(r, keyword, "is no keyword, and the line is left out");
+		warn(r, keyword, "is not a keyword, and the line is left out");
 }
 
 static void

@@ -10,44 +10,44 @@ struct zones {
 };
 
 /* Where a name falls in the tree. */
-struct spot {
+struct position {
 	const struct node *node; /* Its own or a wildcard's; NULL if it does not exist. */
 	const struct node *apex;
 	const struct node *cut; /* The delegation or DNAME that hides it. */
 	bool wildcard;
 };
 
-static struct spot
+static struct position
 locate(const struct store *store, const uint8_t *name)
 {
 	const struct node *exact = store_find(store, name), *closest = exact;
-	struct spot spot = {.node = exact};
+	struct position position = {.node = exact};
 	const struct node *delegation = NULL;
 
 	for (const uint8_t *up = name; closest == NULL && !name_is_root(up);)
 		closest = store_find(store, up = name_parent(up));
-	for (const struct node *node = closest; node != NULL && spot.apex == NULL;
+	for (const struct node *node = closest; node != NULL && position.apex == NULL;
 	     node = node->parent) {
 		if (node->flags & NODE_DNAME && node != exact) {
-			spot.cut = node;
+			position.cut = node;
 			delegation = NULL;
 		}
 		if (node->flags & NODE_APEX)
-			spot.apex = node;
+			position.apex = node;
 		else if (node->flags & NODE_NS)
 			delegation = node;
 	}
 	/* In a fragment, NS records are more likely the zone's own than a delegation. */
-	if (delegation != NULL && spot.apex != NULL)
-		spot.cut = delegation;
+	if (delegation != NULL && position.apex != NULL)
+		position.cut = delegation;
 	if (exact == NULL && closest != NULL && closest->flags & NODE_HAS_WILDCARD) { /* RFC 4592 */
 		uint8_t star[NAME_SIZE] = {1, '*'};
 
 		memcpy(star + 2, closest->name, name_size(closest->name));
-		spot.node = store_find(store, star);
-		spot.wildcard = true;
+		position.node = store_find(store, star);
+		position.wildcard = true;
 	}
-	return spot;
+	return position;
 }
 
 /* Adds the node's records of a type to the reply, under `owner`. Returns how many. */
@@ -81,11 +81,11 @@ add(struct zones *zones, enum section section, const struct node *node, uint16_t
 static void
 add_addresses(struct zones *zones, const uint8_t *target)
 {
-	struct spot spot = locate(zones->store, target);
+	struct position position = locate(zones->store, target);
 
-	if (spot.node != NULL && spot.cut == NULL) {
-		add(zones, SECTION_ADDITIONAL, spot.node, TYPE_A, target);
-		add(zones, SECTION_ADDITIONAL, spot.node, TYPE_AAAA, target);
+	if (position.node != NULL && position.cut == NULL) {
+		add(zones, SECTION_ADDITIONAL, position.node, TYPE_A, target);
+		add(zones, SECTION_ADDITIONAL, position.node, TYPE_AAAA, target);
 	}
 }
 
@@ -113,38 +113,39 @@ cannot_say(const char *why)
 static struct answer *
 respond(struct zones *zones, const struct question *question)
 {
-	struct spot spot = locate(zones->store, question->name);
+	struct position position = locate(zones->store, question->name);
 	struct message *reply = &zones->reply;
 	struct answer *answer;
 
 	message_reset(reply);
 	reply->flags = FLAG_QR | FLAG_AA;
-	if (spot.cut != NULL) {
-		if (!(spot.cut->flags & NODE_DNAME))
+	if (position.cut != NULL) {
+		if (!(position.cut->flags & NODE_DNAME))
 			return cannot_say(
 			    arena_printf(&reply->arena, "%s is delegated to other servers",
-			        name_host(&reply->arena, spot.cut->name)));
-		add(zones, SECTION_ANSWER, spot.cut, TYPE_DNAME, spot.cut->name);
-	} else if (spot.node != NULL) {
+			        name_host(&reply->arena, position.cut->name)));
+		add(zones, SECTION_ANSWER, position.cut, TYPE_DNAME, position.cut->name);
+	} else if (position.node != NULL) {
 		size_t found =
-		    add(zones, SECTION_ANSWER, spot.node, question->type, question->name);
+		    add(zones, SECTION_ANSWER, position.node, question->type, question->name);
 
-		if (spot.node->flags & NODE_CNAME)
-			add(zones, SECTION_ANSWER, spot.node, TYPE_CNAME, question->name);
+		if (position.node->flags & NODE_CNAME)
+			add(zones, SECTION_ANSWER, position.node, TYPE_CNAME, question->name);
 		if (question->type == TYPE_SRV)
 			see_to_targets(zones, found);
 	}
 	if (reply->records.len == 0) {
-		if (spot.node != NULL && spot.node->flags & NODE_DAMAGED)
+		if (position.node != NULL && position.node->flags & NODE_DAMAGED)
 			return cannot_say("one of its records could not be read");
-		if (spot.apex == NULL && (spot.node == NULL || !(spot.node->flags & NODE_WRITTEN)))
+		if (position.apex == NULL &&
+		    (position.node == NULL || !(position.node->flags & NODE_WRITTEN)))
 			return cannot_say("it is outside the loaded zones");
-		reply->rcode = spot.node ? RCODE_NOERROR : RCODE_NXDOMAIN;
-		if (spot.apex != NULL)
-			add(zones, SECTION_AUTHORITY, spot.apex, TYPE_SOA, spot.apex->name);
+		reply->rcode = position.node ? RCODE_NOERROR : RCODE_NXDOMAIN;
+		if (position.apex != NULL)
+			add(zones, SECTION_AUTHORITY, position.apex, TYPE_SOA, position.apex->name);
 	}
 	answer = answer_new(question, reply, (struct exchanges){0});
-	answer->wildcard = spot.wildcard && spot.cut == NULL;
+	answer->wildcard = position.wildcard && position.cut == NULL;
 	return answer;
 }
 

@@ -40,6 +40,14 @@ span_starts(struct span s, const char *prefix)
 }
 
 bool
+span_ends(struct span s, const char *suffix)
+{
+	size_t len = strlen(suffix);
+
+	return s.len >= len && span_is(span_from(s, s.len - len), suffix);
+}
+
+bool
 span_among(struct span s, const char *words)
 {
 	while (*words != '\0') {

@@ -58,13 +58,14 @@ to_lower(int c)
 	return c >= 'A' && c <= 'Z' ? c | 0x20 : c;
 }
 
-/* -1 if it is no hex digit. */
+/* -1 if it is not a hex digit. */
 int hex_value(int c);
 
-/* These four ignore letter case. `words` are parted by spaces. */
+/* These five ignore letter case. `words` are separated by spaces. */
 bool span_equal(struct span a, struct span b);
 bool span_is(struct span s, const char *word);
 bool span_starts(struct span s, const char *prefix);
+bool span_ends(struct span s, const char *suffix);
 bool span_among(struct span s, const char *words);
 
 bool span_has(struct span s, char c);

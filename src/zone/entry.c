@@ -42,7 +42,7 @@ entry_parse_ttl(struct span text, uint32_t *ttl, struct complaint *complaint)
 	return true;
 }
 
-/* 0 if the word is no type. */
+/* 0 if the word is not a type. */
 static uint16_t
 type_named(struct span word)
 {
@@ -80,7 +80,7 @@ parse_head(struct rr *rr, struct head *head, const struct lexer *entry, struct c
 		} else if (!span_starts(word, "[AGE:") && !span_starts(word, "[AGING:")) {
 			if ((rr->type = type_named(word)) != 0)
 				return true;
-			return COMPLAIN(complaint, word, "this is no record type%s",
+			return COMPLAIN(complaint, word, "this is not a record type%s",
 			    entry->indented && i == 0
 			        ? "; an owner name must start in the first column"
 			        : "");

@@ -53,7 +53,7 @@ token_name(uint8_t *name, struct span text, const uint8_t *origin, const char *r
 		return true;
 	}
 	if ((fault = name_parse(name, text, origin ? origin : NAME_ROOT)) != NULL)
-		return COMPLAIN(complaint, text, "the %s is no name: %s", role, fault);
+		return COMPLAIN(complaint, text, "the %s is not a valid name: %s", role, fault);
 	return true;
 }
 
@@ -166,7 +166,7 @@ parse_field(struct parser *p, const struct field *field, struct span text)
 	case FIELD_IPV6:
 		if (!address_parse(&address, text) ||
 		    (address.len == 4) != (field->kind == FIELD_IPV4))
-			return COMPLAIN(p->complaint, text, "this is no IPv%d address",
+			return COMPLAIN(p->complaint, text, "this is not an IPv%d address",
 			    field->kind == FIELD_IPV4 ? 4 : 6);
 		buf_add(p->out, address.bytes, address.len);
 		return true;
@@ -235,7 +235,7 @@ parse_generic(struct parser *p, const struct rrtype *type, const struct token *t
 		return COMPLAIN(
 		    p->complaint, none, "the data is not as long as the number after \\# says");
 	if (!rdata_fits(type, buf_bytes(p->out), 0, p->out->len, &compressed) || compressed)
-		return COMPLAIN(p->complaint, none, "the bytes are no valid %s data", type->name);
+		return COMPLAIN(p->complaint, none, "the bytes are not valid %s data", type->name);
 	return true;
 }
 

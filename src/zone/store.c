@@ -89,17 +89,17 @@ add_record(struct master *master, const struct rr *rr)
 {
 	struct store *store = (struct store *)master;
 	struct node *node = node_for(store, rr->owner);
-	uint16_t news = flag_of(rr->type) & (uint16_t)~node->flags;
+	uint16_t fresh = flag_of(rr->type) & (uint16_t)~node->flags;
 	struct stored *stored;
 	size_t size;
 
 	store->records++;
-	if (news == NODE_APEX && store->first_apex == NULL)
+	if (fresh == NODE_APEX && store->first_apex == NULL)
 		store->first_apex = node->name;
-	node->flags |= NODE_WRITTEN | news;
-	if (news == NODE_SRV)
+	node->flags |= NODE_WRITTEN | fresh;
+	if (fresh == NODE_SRV)
 		*VEC_ADD(NULL, store->srv) = node;
-	if (news == NODE_NAPTR)
+	if (fresh == NODE_NAPTR)
 		*VEC_ADD(NULL, store->naptr) = node;
 	if (rr->data == NULL)
 		return;

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import pathlib
 import random
 import shutil
 import signal
@@ -18,7 +19,9 @@ import dns.message
 import dns.query
 import dns.rdatatype
 
-PATH = os.environ["PATH"] + ":/usr/sbin:/usr/local/sbin"
+UNPACKED = pathlib.Path(__file__).resolve().parents[2] / "build/servers"  # By scripts/packages.
+PATH = f"{os.environ['PATH']}:/usr/sbin:/usr/local/sbin:{UNPACKED}/usr/sbin:{UNPACKED}/usr/bin"
+SERVER_ENV = {"PATH": PATH, "LD_LIBRARY_PATH": ":".join(map(str, UNPACKED.glob("usr/lib/*-linux-*")))}
 
 
 def free_port():
@@ -35,7 +38,7 @@ def free_port():
 def daemon(program, config, port, zone):
     command = [shutil.which(program, path=PATH), "-d", "-c", config]
     with open(config.with_suffix(".log"), "w") as log:
-        process = subprocess.Popen(command, stderr=log, start_new_session=True)
+        process = subprocess.Popen(command, stderr=log, start_new_session=True, env=SERVER_ENV)
     try:
         for _ in range(300):
             with contextlib.suppress(dns.exception.Timeout, OSError):

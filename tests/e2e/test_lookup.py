@@ -22,7 +22,8 @@ VARIED = TWO + r"""
     child NS ns.example.net.
 """
 STATUSES = {SIP: 0, "_even._tcp": 0, "_alias._tcp": 0, "_x._y.wild": 0, "_sip._udp.old": 0, "y.closed.wild": 3,
-            "_no._tcp": 3, "_off._tcp": 4, "_tcp": 5, "closed.wild": 5, "_loop._tcp": 6, "_x._tcp.child": 6, "_odd._tcp": 7}
+            "_no._tcp": 3, "_off._tcp": 4, "_tcp": 5, "closed.wild": 5, "_loop._tcp": 6, "_x._tcp.child": 6,
+            "_odd._tcp": 7}
 
 
 @pytest.mark.parametrize("more", [[], ["--no-resolve"], ["-6"]])
@@ -62,7 +63,8 @@ def test_line_formats(world, words, lines):
 
 
 def test_answer_only_and_csv(world):
-    assert [line.split()[-1] for line in world.offline(TWO, SIP, "+noall", "+answer").lines] == ["a.example.com.", "b.example.com."]
+    assert [line.split()[-1] for line in world.offline(TWO, SIP, "+noall", "+answer").lines] == ["a.example.com.",
+                                                                                                 "b.example.com."]
     got = world.offline(TWO, SIP, "x.example.com", "--csv")
     rows = list(csv.reader(got.lines))
     assert "does not exist" in got.err
@@ -93,7 +95,8 @@ def test_each_query_has_its_own_draw_and_a_seed_repeats_them(world):
 def test_a_name_outside_the_files_is_unknown(world):
     fragment = world.file("paste", f"{SIP}. SRV 0 0 1 a.example.com.")
     assert world.run("--zone", fragment, SIP, "--json").column("state") == ["unresolved"]
-    assert [world.run("--zone", fragment, *words).code for words in ([SIP, "--addresses"], ["_x._udp.example.com"])] == [7, 6]
+    assert [world.run("--zone", fragment, *words).code
+            for words in ([SIP, "--addresses"], ["_x._udp.example.com"])] == [7, 6]
 
 
 def test_a_bare_domain_gets_a_hint(world):
@@ -107,7 +110,8 @@ def test_a_bare_domain_gets_a_hint(world):
     ("-t MX x", "SRV"), ("+noall x", "+answer"), ("@192.0.2.1:0 x", "port"), ("@192.0.2 x", "neither"),
     ("--seed -1 x", "--seed"), ("--service sip x", "sip/udp"), ("--transport quic x", "udp"),
     ("--profile ad --role boss x", "role"), ("x --exec", "command"), ("--retry-on 0 x --exec true", "1 to 255"),
-    ("--json=1 x", "no value"), ("-f - --zone -", "once"), ("-f nowhere", "nowhere"), ("--tls --tls-ca nowhere x", "nowhere")])
+    ("--json=1 x", "no value"), ("-f - --zone -", "once"), ("-f nowhere", "nowhere"),
+    ("--tls --tls-ca nowhere x", "nowhere")])
 def test_bad_usage_names_the_cause(world, words, text):
     got = world.run(*words.split())
     assert (got.code, got.out) == (2, "") and text in got.err

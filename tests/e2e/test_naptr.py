@@ -55,7 +55,8 @@ ENUM = r"""$ORIGIN 2.1.2.1.5.5.5.0.7.7.1.e164.arpa.
 
 @pytest.mark.parametrize("words, uris", [
     (["+1-770-555-1212", "--short"], "sip:information@foo.se mailto:information@foo.se"),
-    (["+441632960083", "--addresses"], "sip:+441632960083@example.com h323:operator@example.com mailto:info@example.com"),
+    (["+441632960083", "--addresses"],
+     "sip:+441632960083@example.com h323:operator@example.com mailto:info@example.com"),
     (["+441632960083", "--naptr-service", "E2U+email:mailto", "--format", "{rank}={uri}"], "1=mailto:info@example.com"),
     (["+17705551212", "-1", "--exec", "echo", "{uri}"], "sip:information@foo.se"),
     (["--enum-suffix", "pbx", "12", "--targets"], "sip:12@pbx")])
@@ -80,7 +81,8 @@ SNAPTR = """@ NAPTR 100 10 "" WP:whois++ "" bunyip.example.
 
 
 @pytest.mark.parametrize("domain, tag, lines", [
-    ("", "WP:whois++", []), ("", "wp:LDAP", ["a.example.com:389"]), ("", "EM:protA", []), ("", "EM:protB", ["b.example.com:7"]),
+    ("", "WP:whois++", []), ("", "wp:LDAP", ["a.example.com:389"]), ("", "EM:protA", []),
+    ("", "EM:protB", ["b.example.com:7"]),
     ("", "EM:protU", ["prota://someisp.example.com"]), ("hosted.", "EM:ProtB", ["b.example.com:10001"]),
     ("cat.", "EM:ProtC", ["c.example.com:10002"]), ("cat.", "EM:ProtA:ProtB", ["b.example.com:10001"])])
 def test_straightforward_naptr(world, domain, tag, lines):
@@ -120,4 +122,5 @@ def test_ties_keep_their_order_unless_the_run_is_seeded(world):
     rules = ['@ NAPTR 1 1 u x "!.*!x:b!" .', '@ NAPTR 1 1 u x "!.*!x:a!" .']
     ask = ["--naptr", "example.com", "--targets"]
     assert walk(world, "\n".join(rules), *ask).lines == ["x:b", "x:a"]
-    assert walk(world, "\n".join(rules), *ask, "--seed", 1).lines == walk(world, "\n".join(rules[::-1]), *ask, "--seed", 1).lines
+    assert walk(world, "\n".join(rules), *ask, "--seed", 1).lines == walk(world, "\n".join(rules[::-1]), *ask, "--seed",
+                                                                          1).lines

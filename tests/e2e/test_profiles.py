@@ -22,11 +22,14 @@ DIAMETER = """@ NAPTR 150 50 a aaa:diameter.sctp "" a
     @ NAPTR 150 50 a aaa+ap1:diameter.tls.tcp "" b
     ex1 NAPTR 50 50 s aaa+ap4:diameter.sctp "" _diameter._sctp
     _diameter._sctp SRV 0 1 3868 c"""
-MAIL = "_imap._tcp SRV 0 0 0 .\n_imaps._tcp SRV 5 1 993 a\n_pop3s._tcp SRV 10 1 995 b\n_pop3._tcp SRV 1 1 110 b\n_submission._tcp SRV 0 1 587 c"
-KDC = "_kerberos._udp SRV 1 0 88 b\n_kerberos._udp SRV 0 0 88 a\n_kerberos._tcp SRV 0 0 88 a\n_kerberos-adm._tcp SRV 0 0 749 c"
+MAIL = ("_imap._tcp SRV 0 0 0 .\n_imaps._tcp SRV 5 1 993 a\n_pop3s._tcp SRV 10 1 995 b\n_pop3._tcp SRV 1 1 110 b\n"
+        "_submission._tcp SRV 0 1 587 c")
+KDC = ("_kerberos._udp SRV 1 0 88 b\n_kerberos._udp SRV 0 0 88 a\n_kerberos._tcp SRV 0 0 88 a\n"
+       "_kerberos-adm._tcp SRV 0 0 749 c")
 AD = "\n".join(f"{name} SRV 0 100 {port} a" for port, names in {
     389: "_ldap._tcp _ldap._tcp.dc._msdcs _ldap._tcp.pdc._msdcs", 3268: "_gc._tcp _ldap._tcp.gc._msdcs",
-    88: "_kerberos._tcp _kerberos._udp _kerberos._tcp.dc._msdcs", 464: "_kpasswd._tcp _kpasswd._udp"}.items() for name in names.split())
+    88: "_kerberos._tcp _kerberos._udp _kerberos._tcp.dc._msdcs", 464: "_kpasswd._tcp _kpasswd._udp"}.items()
+               for name in names.split())
 ETCD = "_etcd-client._tcp SRV 0 0 2379 a\n_etcd-client-ssl._tcp SRV 9 0 2379 b\n_etcd-server._tcp SRV 0 0 2380 c"
 D = " example.com"
 
@@ -43,7 +46,8 @@ D = " example.com"
     (SIP_SRV, "sip:example.com --transport udp,tls", "udp/a:1 tls/c:3"),
     ('@ NAPTR 1 1 u E2U+sip "!.*!x:y!" .', "sip:example.com", "udp/example.com:5060"),
     ("_sip._udp SRV 0 0 0 .", "sip:example.com", 4),
-    ("_xmpp-server._tcp SRV 1 0 1 a\n_xmpps-server._tcp SRV 2 0 2 b\n_xmpp-server._tcp SRV 3 0 3 c", "--profile xmpp-server" + D, "tcp/a:1 tls/b:2 tcp/c:3"),
+    ("_xmpp-server._tcp SRV 1 0 1 a\n_xmpps-server._tcp SRV 2 0 2 b\n_xmpp-server._tcp SRV 3 0 3 c",
+     "--profile xmpp-server" + D, "tcp/a:1 tls/b:2 tcp/c:3"),
     ("", "xmpp:romeo@example.com", "tcp/example.com:5222"),
     ("_xmpps-client._tcp SRV 0 0 0 .", "xmpp:example.com", 4),
     (MAIL, "--profile mail alice@example.com", "tcp/b:110 tls/a:993 tls/b:995 tcp/c:587"),
@@ -51,7 +55,8 @@ D = " example.com"
     ("_carddav._tcp SRV 0 0 80 a", "--profile carddav https://example.com/x", "tcp/a:80"),
     (KDC, "--profile kerberos host/a@EXAMPLE.COM", "udp/a:88 udp/b:88 tcp/a:88"),
     (KDC, "--profile kerberos --role kpasswd" + D, "tcp/c:464"),
-    (KDC + '\n_kerberos URI 2 1 "krb5srv::udp:192.0.2.7"\n_kerberos URI 1 1 "KRB5SRV:m:tcp:c.example.com:89"', "--profile kerberos" + D, "tcp/c:89 udp/192.0.2.7:88"),
+    (KDC + '\n_kerberos URI 2 1 "krb5srv::udp:192.0.2.7"\n_kerberos URI 1 1 "KRB5SRV:m:tcp:c.example.com:89"',
+     "--profile kerberos" + D, "tcp/c:89 udp/192.0.2.7:88"),
     ("_ldap._tcp SRV 0 0 389 a", "--profile ldap UID=jdoe,DC=example,DC=com", "tcp/a:389"),
     ("_ldap._tcp SRV 0 0 0 a", "--profile ldap" + D, 7),
     ("", "--profile ldap UID=jdoe,DC=example,C=US", 2),
@@ -69,7 +74,8 @@ D = " example.com"
     ('@ NAPTR 1 1 a AAA+D2T "" a', "--profile diameter" + D, "tcp/a:3868"),
     ("_radiusdtls._udp SRV 0 0 2083 a", "--profile radius a@b@example.com", "dtls/a:2083"),
     ('@ NAPTR 1 1 s aaa+auth:radius.tls.tcp "" gone\n_radiustls._tcp SRV 0 0 1 a', "--profile radius" + D, 7),
-    ('@ NAPTR 100 10 s x-eduroam:radius.tls "" _radsec._tcp\n_radsec._tcp SRV 0 0 2083 a', "--profile eduroam" + D, "tls/a:2083"),
+    ('@ NAPTR 100 10 s x-eduroam:radius.tls "" _radsec._tcp\n_radsec._tcp SRV 0 0 2083 a', "--profile eduroam" + D,
+     "tls/a:2083"),
     ("_matrix._tcp SRV 0 0 1 a", "--profile matrix" + D, "tls/a:1"),
     ("_matrix._tcp SRV 0 0 1 a", "--profile matrix example.com:443", "tls/example.com:443"),
     ("_matrix-fed._tcp SRV 0 0 0 .\n_matrix._tcp SRV 0 0 1 a", "--profile matrix" + D, 4),
@@ -84,7 +90,8 @@ def test_route(world, records, words, result):
     assert (got.code if got.code else got.route) == result
 
 
-@pytest.mark.parametrize("profile, code", [("xmpp", 0), ("minecraft", 0), ("turn", 0), ("matrix", 6), ("radius", 6), ("mongodb", 6)])
+@pytest.mark.parametrize("profile, code",
+                         [("xmpp", 0), ("minecraft", 0), ("turn", 0), ("matrix", 6), ("radius", 6), ("mongodb", 6)])
 def test_who_goes_on_after_a_failure(world, profile, code):
     world.serve("@ A 192.0.2.9")
     proxy = world.proxy(lambda q: q.relay() if q.type in ("A", "AAAA") else q.refuse(2))
@@ -92,21 +99,26 @@ def test_who_goes_on_after_a_failure(world, profile, code):
     assert (got.code, got.problems) == (code, set() if code else {"lookup-failed"})
 
 
-@pytest.mark.parametrize("txt, path", [("", "/.well-known/caldav"), ('_caldavs._tcp TXT a=b "PATH=/caldav"', "/caldav")])
+@pytest.mark.parametrize("txt, path",
+                         [("", "/.well-known/caldav"), ('_caldavs._tcp TXT a=b "PATH=/caldav"', "/caldav")])
 def test_the_dav_path(world, txt, path):
-    got = world.offline(f"_caldavs._tcp SRV 0 1 443 a\n_caldav._tcp SRV 0 1 80 b\n{txt}" + HOSTS, "--profile", "caldav", "example.com", "--json")
+    got = world.offline(f"_caldavs._tcp SRV 0 1 443 a\n_caldav._tcp SRV 0 1 80 b\n{txt}" + HOSTS, "--profile", "caldav",
+                        "example.com", "--json")
     assert got.column("uri") == [uri["uri"] for uri in got["uris"]] == ["https://a.example.com:443" + path]
 
 
 @pytest.mark.parametrize("target, txt, options, code", [
     ("n.db", "", "", 0), ("n.sub.db", '"replicaS" "et=rep" "l0"', "", 0), ("n.db", "loadBalanced=true", "", 0),
-    ("db", "", "", 7), ("n.not-db", "", "", 7), ("a", "", "", 7), ("n.db", "ssl=false", "", 7), ("n.db", "authSource", "", 7),
+    ("db", "", "", 7), ("n.not-db", "", "", 7), ("a", "", "", 7), ("n.db", "ssl=false", "", 7),
+    ("n.db", "authSource", "", 7),
     ("n.db", "replicaSet=a\nc.db TXT authSource=b", "", 7), ("n.db", "replicaSet=a", "srvMaxHosts=1", 7),
-    ("n.db", "", "directConnection=true", 7), ("n.db", "", "srvServiceName=other", 3), ("n.db", "", "srvMaxHosts=x", 2)])
+    ("n.db", "", "directConnection=true", 7), ("n.db", "", "srvServiceName=other", 3),
+    ("n.db", "", "srvMaxHosts=x", 2)])
 def test_mongodb(world, target, txt, options, code):
     zone = f"_mongodb._tcp.c.db SRV 0 0 27017 {target}\n{target} A 192.0.2.1\n" + (f"c.db TXT {txt}" if txt else "")
     got = world.offline(zone, f"mongodb+srv://app:s3cret@c.db.example.com/?{options}", "--json")
-    assert (got.code, got.problems) == (code, {"profile-rule"} if code == 7 else set()) and "s3cret" not in got.out + got.err
+    assert (got.code,
+            got.problems) == (code, {"profile-rule"} if code == 7 else set()) and "s3cret" not in got.out + got.err
 
 
 def test_an_entry_names_its_service(world):
@@ -115,7 +127,8 @@ def test_an_entry_names_its_service(world):
 
 
 def test_ignored_weights_are_said(world):
-    got = world.offline("_mongodb._tcp SRV 1 9 1 a\n_mongodb._tcp SRV 2 0 1 b" + HOSTS, "mongodb+srv://example.com", "--json")
+    got = world.offline("_mongodb._tcp SRV 1 9 1 a\n_mongodb._tcp SRV 2 0 1 b" + HOSTS, "mongodb+srv://example.com",
+                        "--json")
     assert got.column("chance") == [0.5, 0.5] and "ignore" in got["notes"][0]
 
 
@@ -123,13 +136,16 @@ def test_check_covers_the_whole_locator_set(world):
     ask = ["--profile", "ad", "example.com", "--check", "--json"]
     world.serve(AD + HOSTS)
     assert world.run(*ask).codes == set()
-    got = world.offline(AD.replace("_kpasswd._udp", "_ldap._tcp.pdc._msdcs").replace("88 a", "88 gone", 1) + HOSTS, *ask)
+    got = world.offline(AD.replace("_kpasswd._udp", "_ldap._tcp.pdc._msdcs").replace("88 a", "88 gone", 1) + HOSTS,
+                        *ask)
     assert sorted((f["code"], f["name"].removesuffix(".example.com.")) for f in got["findings"]) == [
-        ("profile-rule", "_kpasswd._udp"), ("profile-rule", "_ldap._tcp.pdc._msdcs"), ("target-no-address", "_kerberos._tcp")]
+        ("profile-rule", "_kpasswd._udp"), ("profile-rule", "_ldap._tcp.pdc._msdcs"),
+        ("target-no-address", "_kerberos._tcp")]
 
 
 def test_sip_publishers_need_three_transports(world):
-    assert world.offline('@ NAPTR 1 1 s SIP+D2U "" _sip._udp\n' + SIP_SRV + HOSTS, "sip:example.com", "--check", "--json").problems == {"profile-rule"}
+    assert world.offline('@ NAPTR 1 1 s SIP+D2U "" _sip._udp\n' + SIP_SRV + HOSTS, "sip:example.com", "--check",
+                         "--json").problems == {"profile-rule"}
 
 
 @pytest.mark.parametrize("query, instances", [
@@ -148,11 +164,14 @@ def test_browsing(world, query, instances):
 
 
 def test_discovery_leaves_wildcards_out(world):
-    zone = world.serve("*._tcp SRV 0 0 1 c\n_ssh._tcp SRV 0 0 22 a\n_imap._tcp SRV 0 0 0 .\n_ldap._tcp.dc._msdcs SRV 0 0 389 b" + HOSTS)
+    zone = world.serve("*._tcp SRV 0 0 1 c\n_ssh._tcp SRV 0 0 22 a\n_imap._tcp SRV 0 0 0 .\n"
+                       "_ldap._tcp.dc._msdcs SRV 0 0 389 b" + HOSTS)
     for source in ([], ["--zone", zone]):
         found = world.run(*source, "--discover", "example.com", "--json").reports
-        assert [r["query"] + "." for r in found] == [r["name"] for r in found] == ["_ldap._tcp.dc._msdcs.example.com.", "_ssh._tcp.example.com."]
-        assert [world.run(*source, "--discover", name).code for name in ("a.example.com", "no.example.com", "example.net")] == [5, 3, 6]
+        assert [r["query"] + "." for r in found] == [r["name"] for r in found] == ["_ldap._tcp.dc._msdcs.example.com.",
+                                                                                   "_ssh._tcp.example.com."]
+        assert [world.run(*source, "--discover", name).code
+                for name in ("a.example.com", "no.example.com", "example.net")] == [5, 3, 6]
 
 
 def test_discovery_says_what_it_missed(world):

@@ -1,5 +1,7 @@
 """The manuals, the completions, installing, and the layout of the code."""
 
+import graphlib
+import json
 import os
 import re
 import subprocess
@@ -45,7 +47,8 @@ def test_the_readme_shows_real_output():
 
 
 EXAMPLES = re.findall(r"\.Bd.*\n((?s:.*?))\.Ed", manual("srvq.1").split(".Sh EXAMPLES")[1].replace("\\e", "\\"))
-EXPECTED = ["ssh -p PORT ns.example.com", "hello", "server 127.0.0.1:PORT weight=5;", "127.0.0.1:PORT", "ns.example.com:PORT",
+EXPECTED = ["ssh -p PORT ns.example.com", "hello", "server 127.0.0.1:PORT weight=5;", "127.0.0.1:PORT",
+            "ns.example.com:PORT",
             "example.com,ok,1,ns.example.com,5269", '"port":5269', "0 errors, 0 warnings"]
 
 
@@ -57,7 +60,8 @@ def test_the_examples_of_the_manual(world, example, expected):
 
     port, consul = world.start(servers.tcp_server(("127.0.0.1", 0), greet)), "consul" in example
     names = ["web.service"] if consul else ["_ssh._tcp", "_http._tcp", "_http._tcp.web.default.svc"]
-    world.serve("".join(f"{name} SRV 2 5 {port} ns\n" for name in names) + f"_http._tcp SRV 1 5 {servers.free_port()} ns\n"
+    world.serve("".join(f"{name} SRV 2 5 {port} ns\n" for name in names)
+                + f"_http._tcp SRV 1 5 {servers.free_port()} ns\n"
                 "_xmpp-server._tcp SRV 0 0 5269 ns", "consul" if consul else "example.com")
     world.conf.write_text(world.conf.read_text() + "search default.svc.example.com\noptions ndots:5\n")
     world.file("domains.txt", "example.com\n")
@@ -75,22 +79,52 @@ def test_completions_work_in_their_shells(world):
     assert output("bash", "-c", f". {bash}; {offer}", "-", "--nag") == "--nagios\n"
     specs = output("zsh", "-fc", f'_arguments() {{ print -l -- "$@" }}; . {zsh}')
     assert set(re.findall(r"^\*?--([a-z-]+)\[", specs, re.M)) == set(OPTIONS)
-    offered = output("fish", "-Nc", f"source {fish}; complete -C 'srvq --explain port-'", env=ENV | {"HOME": str(world.folder)})
+    offered = output("fish", "-Nc", f"source {fish}; complete -C 'srvq --explain port-'",
+                     env=ENV | {"HOME": str(world.folder)})
     assert offered.split()[0] == "port-zero"
 
 
 def test_dependencies_run_one_way():
-    allowed = {m[1]: m[2].split() for m in re.finditer(r"^  (\w+) +.{52} ((?:\w+(?:\.h)? ?)+)$", (ROOT / "src/README").read_text(), re.M)}
+    rows = re.findall(r"^  (\w+) .*  (\S+(?: \S+)*)$", (ROOT / "src/README").read_text().split("Terms")[0], re.M)
+    allowed = {folder: [*names.split(), folder, "util", *["dns"] * (folder != "util")] for folder, names in rows}
     for path in ROOT.glob("src/*/*.[ch]"):
-        may = allowed.get(path.parent.name, []) + [path.parent.name]
+        may = allowed[path.parent.name]
         for folder, header in re.findall(r'#include "(\w+)/(\S+)"', path.read_text()):
             assert "everything" in may or folder in may or header in may, path
+
+
+def test_calls_run_one_way_between_files():
+    homes, wants = {}, {}
+    for path in ROOT.glob("src/*/*.c"):
+        symbols = output("nm", os.path.dirname(SRVQ) / path.relative_to(ROOT).with_suffix(".o"))
+        homes |= dict.fromkeys(re.findall(r" [TDRB] (\w+)$", symbols, re.M), str(path))
+        wants[str(path)] = re.findall(r" U (\w+)$", symbols, re.M)
+    calls = {name: {homes[symbol] for symbol in symbols if symbol in homes} for name, symbols in wants.items()}
+    assert f"{ROOT}/src/lookup/fetch.c" in calls[f"{ROOT}/src/lookup/lookup.c"]
+    graphlib.TopologicalSorter(calls).prepare()  # Raises an error that names the circle.
+
+
+@pytest.mark.parametrize("folder", ["lookup", "probe", "net", "source", "cli"])
+def test_the_engine_names_no_protocol(folder):
+    """In its code, that is. Comments and messages may give examples, and three names are common words."""
+    names = {json.loads(line)["profile"]
+             for line in output(SRVQ, "--list-profiles", "--json").splitlines()} - {"ad", "dns", "turn"}
+    for path in ROOT.glob(f"src/{folder}/*.[ch]"):
+        code = re.sub(r'(?s)/\*.*?\*/|"(?:[^"\\\n]|\\.)*"', lambda m: "" if " " in m[0] else m[0], path.read_text())
+        assert not names & set(re.findall("[a-z]+", code.lower())), path
+
+
+def test_every_file_states_its_job():
+    for path in ROOT.glob("src/**/*.[ch]"):
+        header = path.with_suffix(".h")
+        assert (header if header.exists() else path).read_text().startswith("/*"), path
 
 
 @plain_build_only
 def test_the_archive_installs_and_uninstalls(world):
     def make(folder, *words):
-        output("make", "-s", f"-j{os.cpu_count()}", "-C", folder, *words, env={"PATH": ENV["PATH"]}, stderr=subprocess.STDOUT)
+        output("make", "-s", f"-j{os.cpu_count()}", "-C", folder, *words, env={"PATH": ENV["PATH"]},
+               stderr=subprocess.STDOUT)
 
     make(ROOT, "dist", f"BUILD={world.folder}")
     output("tar", "-xf", *world.folder.glob("srvq-*.tar.gz"), cwd=world.folder)
@@ -99,7 +133,8 @@ def test_the_archive_installs_and_uninstalls(world):
     make(source, "install", "static", *where)
     moved = source.rename(world.folder / "moved")
     for program in (stage / "usr/bin/srvq", moved / "build/srvq-static"):
-        assert output(program, "--zone", stage / "usr/share/srvq/example.com.zone", "imaps", "tcp", "ｅxample.com", "--targets") == "mail.example.com:993\n"
+        assert output(program, "--zone", stage / "usr/share/srvq/example.com.zone", "imaps", "tcp", "ｅxample.com",
+                      "--targets") == "mail.example.com:993\n"
     assert sum(path.is_file() for path in stage.rglob("*")) == 10
     make(moved, "uninstall", *where)
     assert not any(path.is_file() for path in stage.rglob("*"))

@@ -94,7 +94,8 @@ def test_the_faulty_example_fires_the_rule(world, rule):
     got = world.run(*stage(world, rule, rule["faulty"]), *rule["command"].split(), "--json")
     assert rule["code"] in got.codes
     # A warning about another name, or a note, leaves the missing service to be reported.
-    assert got.problems <= {rule["code"]} | ({"no-records"} if rule["code"] in ("owner-labels", "wildcard-answer") else set())
+    assert got.problems <= {rule["code"]} | ({"no-records"} if rule["code"] in ("owner-labels", "wildcard-answer")
+                                             else set())
 
 
 @pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule["code"])

@@ -41,7 +41,8 @@ def test_a_failure_around_a_fallback_is_told(world, failing, status):
 
 def test_connect_and_probe(world):
     port, closed = listener(world, "127.0.0.3"), servers.free_port()
-    zone = f"_x._tcp SRV 1 0 1 gone\n_x._tcp SRV 2 0 {closed} two\n_x._tcp SRV 3 0 {port} two\ntwo A 127.0.0.2\ntwo A 127.0.0.3"
+    zone = (f"_x._tcp SRV 1 0 1 gone\n_x._tcp SRV 2 0 {closed} two\n_x._tcp SRV 3 0 {port} two\ntwo A 127.0.0.2\n"
+            "two A 127.0.0.3")
     for mode in ("--connect", "--probe"):
         assert world.offline(zone, SERVICE, mode, "--addresses").lines == [f"127.0.0.3:{port}"]
         assert "up: connected" in world.offline(zone, SERVICE, mode).out
@@ -56,7 +57,8 @@ def test_connect_and_probe(world):
     ("sip", lambda data, _: [], "down"), ("game", lambda data, _: [data], "not-tested")])
 def test_udp_probes(world, service, reply, result):
     port = world.start(servers.udp_server(("127.0.0.1", 0), reply))
-    ask = [f"_{service}._udp SRV 0 0 {port} ns", service, "udp", "example.com", "--connect-timeout", 0.2 if result == "down" else 9]
+    ask = [f"_{service}._udp SRV 0 0 {port} ns", service, "udp", "example.com", "--connect-timeout",
+           0.2 if result == "down" else 9]
     assert world.offline(*ask, "--probe", "--json").column("probes")[0][0]["result"] == result
     assert world.offline(*ask, "--connect").code == {"up": 0, "down": 7, "not-tested": 2}[result]
 
@@ -73,17 +75,21 @@ def test_whose_name_the_certificate_needs(world, name, query, result):
 
 def test_thousands_of_probes_with_few_descriptors(world):
     zone = f'$GENERATE 1-2000 _x._tcp SRV "$ 0 {servers.free_port()} ns"'
-    got = world.offline(zone, SERVICE, "--probe", "--csv", "--check", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32)))
+    got = world.offline(zone, SERVICE, "--probe", "--csv", "--check",
+                        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32)))
     assert "refused" in got.out and got.code == 1
-    got = world.offline(zone, SERVICE, "--probe", "--targets", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32)))
+    got = world.offline(zone, SERVICE, "--probe", "--targets",
+                        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32)))
     assert got.err.count("refused") == 2000
 
 
 @pytest.mark.parametrize("more, script, code, runs", [
-    ([], "exit 3", 3, 2), (["--retry-on", "7,8"], "exit 3", 3, 1), (["--retry-on", "3"], "test {port} = 5062 || exit 3", 0, 2),
+    ([], "exit 3", 3, 2), (["--retry-on", "7,8"], "exit 3", 3, 1),
+    (["--retry-on", "3"], "test {port} = 5062 || exit 3", 0, 2),
     ([], "kill -9 $$", 137, 1)])
 def test_exec(world, more, script, code, runs):
-    got = world.offline(TWO + r"_sip._udp SRV 0 0 1 \;id", SIP, *more, "--exec", "sh", "-c", f'echo "$0"; {script}', '{"a":{"b":"{host}"}}')
+    got = world.offline(TWO + r"_sip._udp SRV 0 0 1 \;id", SIP, *more, "--exec", "sh", "-c", f'echo "$0"; {script}',
+                        '{"a":{"b":"{host}"}}')
     assert (got.code, got.err) == (code, "")
     assert got.lines == ['{"a":{"b":"a.example.com"}}', '{"a":{"b":"b.example.com"}}'][:runs]
 
@@ -96,7 +102,8 @@ def test_a_command_that_cannot_start(world):
 def test_the_command_has_the_terminal_and_no_socket(world):
     world.serve(f"_x._tcp SRV 0 0 {listener(world)} ns")
     ours, theirs = pty.openpty()
-    script = 'test -t 0 && read -r word && echo "$word" && for n in 3 4 5 6 7 8 9; do test ! -e /dev/fd/$n || exit 1; done'
+    script = ('test -t 0 && read -r word && echo "$word"  && for  && for  '
+              'for n in 3 4 5 6 7 8 9; do test ! -e /dev/fd/$n || exit 1; done')
     child = world.spawn(SERVICE, "--tcp", "--connect", "--exec", "sh", "-c", script, stdin=theirs)
     os.write(ours, b"typed\n")
     assert (child.communicate(timeout=30)[0], child.returncode) == ("typed\n", 0)

@@ -16,10 +16,12 @@ def crowd(count):
 def test_query_flags_and_ipv6_servers(world):
     world.serve(TWO)
     proxy = world.proxy(host="::1")
-    assert world.run(proxy.at, SIP, "+short").code == world.run(proxy.at, SIP, "+short", "+dnssec", "+norecurse", "+bufsize=4000").code == 0
+    assert world.run(proxy.at, SIP, "+short").code == world.run(proxy.at, SIP, "+short", "+dnssec", "+norecurse",
+                                                                "+bufsize=4000").code == 0
     world.run(proxy.at, SIP, "+short", "+noedns", "+tcp")
     assert [(q.message.payload, q.message.ednsflags, q.message.flags, q.tcp) for q in proxy.seen] == [
-        (1232, 0, dns.flags.RD | dns.flags.AD, False), (4000, dns.flags.DO, 0, False), (0, 0, dns.flags.RD | dns.flags.AD, True)]
+        (1232, 0, dns.flags.RD | dns.flags.AD, False), (4000, dns.flags.DO, 0, False),
+        (0, 0, dns.flags.RD | dns.flags.AD, True)]
 
 
 def test_only_missing_families_are_asked_for(world):
@@ -78,7 +80,8 @@ def test_a_late_reply_counts(world, more):
     assert len(world.run(proxy.at, SIP, "--short", "--timeout", 0.1, "--tries", 50, *more).lines) == 2
 
 
-@pytest.mark.parametrize("behave", [lambda q: None, lambda q: q.refuse(2), lambda q: q.refuse(5), lambda q: q.refuse(0, dns.flags.TC)])
+@pytest.mark.parametrize("behave", [lambda q: None, lambda q: q.refuse(2), lambda q: q.refuse(5),
+                                    lambda q: q.refuse(0, dns.flags.TC)])
 def test_the_next_server_takes_over(world, behave):
     world.serve(TWO)
     bad = world.proxy(behave, tcp=False)
@@ -118,7 +121,7 @@ def test_a_bad_name_server_is_quoted_whole(world, server):
     world.serve(TWO)
     world.conf.write_text(f"nameserver {server};old\n" + world.conf.read_text())
     got = world.run(SIP)
-    assert got.code == 0 and f"resolv.conf:1: '{server}' is no address" in got.err
+    assert got.code == 0 and f"resolv.conf:1: '{server}' is not an address" in got.err
 
 
 def test_resolv_conf_sets_the_tries(world):
@@ -133,7 +136,8 @@ def dot(world):
     pem, key = servers.certificate(world.folder, "dns.example.com")
     port = servers.free_port()
     data = ["example.com SOA a. b. 1 1 1 1 1", f"{SIP} SRV 1 0 5061 a.example.com", "a.example.com A 192.0.2.1"]
-    world.start(servers.unbound(world.folder, f'interface: 127.0.0.1@{port}\ntls-port: {port}\ntls-service-pem: "{pem}"\n'
+    world.start(servers.unbound(world.folder,
+                                f'interface: 127.0.0.1@{port}\ntls-port: {port}\ntls-service-pem: "{pem}"\n'
                                 f'tls-service-key: "{key}"\nlocal-zone: example.com static\n'
                                 + "".join(f'local-data: "{line}"\n' for line in data)))
     return port, ["--tls-ca", pem, "--tls-name", "dns.example.com"]
@@ -154,7 +158,8 @@ def test_tls_uses_one_connection(world, dot):
     def splice(near, client):
         connections.append(client)
         with servers.socket.create_connection(("127.0.0.1", dot[0])) as far:
-            threading.Thread(target=lambda: [near.sendall(data) for data in iter(lambda: far.recv(9999), b"")], daemon=True).start()
+            threading.Thread(target=lambda: [near.sendall(data) for data in iter(lambda: far.recv(9999), b"")],
+                             daemon=True).start()
             while data := near.recv(9999):
                 far.sendall(data)
             time.sleep(0.1)

@@ -1,7 +1,6 @@
 /* A query list, whose first byte picks the options, through to a lookup in a small zone. */
 #include "cli/query.h"
 #include "harness.h"
-#include "lookup/profile.h"
 #include "source/zones.h"
 #include "util/lines.h"
 
@@ -22,8 +21,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	if (size < 2)
 		return 0;
-	rules.profile =
-	    data[0] >= 'a' && data[0] < 'a' + profile_count ? profiles[data[0] - 'a'].name : NULL;
+	rules.profile = data[0] >= 'a' && data[0] <= 'z' ? harness_protocol(data[0] - 'a') : NULL;
 	rules.naptr = data[0] == 'N';
 	rules.service = data[0] == 'S' ? "_sip._udp" : NULL;
 	rules.enum_suffix = data[0] == 'E' ? (const uint8_t *)"\4enum" : NULL;

@@ -1,6 +1,5 @@
 /* A zone file, then lint and a profile's lookup in what was read. */
 #include "harness.h"
-#include "lookup/profile.h"
 #include "source/zones.h"
 
 #define MOST_SETS 8
@@ -40,7 +39,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		        .name = origin,
 		        .text = "domain",
 		        .input = "domain",
-		        .profile = profiles[size % profile_count].name});
+		        .profile = harness_protocol(size)});
 		source_free(source);
 	}
 	store_clear(&store);

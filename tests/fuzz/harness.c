@@ -4,6 +4,23 @@
 #include <stdlib.h>
 
 #include "check/check.h"
+#include "protocol/protocols.h"
+
+__attribute__((constructor)) static void
+set_up(void)
+{
+	protocols_register();
+}
+
+const struct protocol *
+harness_protocol(size_t number)
+{
+	size_t count = 0;
+
+	while (catalog.protocols[count] != NULL)
+		count++;
+	return catalog.protocols[number % MAX(count, 1)];
+}
 
 _Noreturn void
 harness_fail(const char *condition, const char *file, int line)

@@ -15,4 +15,6 @@ _Noreturn void harness_fail(const char *condition, const char *file, int line);
 void harness_run(struct source *source, const struct query *query);
 void harness_require_inert(const struct buf *text);
 
+const struct protocol *harness_protocol(size_t number);
+
 #endif

@@ -35,6 +35,7 @@ START_TEST(query_lines)
 	char *line = arena_strdup(&scratch, lines[_i][0]);
 	struct query query;
 
+	row_is(lines[_i][0]);
 	if (!query_parse_line(&query, line, strlen(line), &(struct query_rules){0}, &scratch))
 		ck_assert_str_eq("skipped", lines[_i][1]);
 	else
@@ -56,6 +57,7 @@ static const char *const secrets[][2] = {
 
 START_TEST(passwords_are_hidden)
 {
+	row_is(secrets[_i][0]);
 	ck_assert_str_eq(uri_redact(&scratch, span_of(secrets[_i][0]), false), secrets[_i][1]);
 }
 END_TEST

@@ -1,5 +1,8 @@
+#include <stdio.h>
 #include <stdlib.h>
 
+#include "output/escape.h"
+#include "protocol/protocols.h"
 #include "unit.h"
 #include "zone/master.h"
 
@@ -47,9 +50,37 @@ zone_lines(struct span text)
 	return buf_keep(&lister.text, &scratch);
 }
 
+static const char *row;
+
+void
+row_is(const char *text)
+{
+	row = text;
+}
+
+/* A test that fails ends its process, and so never gets to clear_scratch. */
+static void
+name_failed_row(void)
+{
+	struct buf text = {0};
+
+	if (row == NULL)
+		return;
+	escape_text(&text, span_of(row), false);
+	fprintf(stderr, "failed row: %s\n", buf_text(&text));
+	buf_clear(&text);
+}
+
+static void
+watch_rows(void)
+{
+	atexit(name_failed_row);
+}
+
 static void
 clear_scratch(void)
 {
+	row = NULL;
 	arena_clear(&scratch);
 }
 
@@ -62,15 +93,16 @@ main(void)
 	} modules[] = {{"util", util_tests}, {"name", name_tests}, {"record", record_tests},
 	    {"message", message_tests}, {"order", order_tests}, {"subst", subst_tests},
 	    {"net", net_tests}, {"source", source_tests}, {"zone", zone_tests}, {"cli", cli_tests},
-	    {"lookup", lookup_tests}, {"output", output_tests}};
+	    {"lookup", lookup_tests}, {"output", output_tests}, {"protocol", protocol_tests}};
 	Suite *suite = suite_create("srvq");
 	SRunner *runner = srunner_create(suite);
 	int failed;
 
+	protocols_register();
 	for (size_t i = 0; i < COUNT(modules); i++) {
 		TCase *tc = tcase_create(modules[i].name);
 
-		tcase_add_checked_fixture(tc, NULL, clear_scratch);
+		tcase_add_checked_fixture(tc, watch_rows, clear_scratch);
 		tcase_set_timeout(tc, 120);
 		modules[i].add(tc);
 		suite_add_tcase(suite, tc);

@@ -10,24 +10,30 @@
 #define SOA RECORD("\6", MINUTE, "\x16\0\0\0\0\0\1\0\0\0\1\0\0\0\1\0\0\0\1\0\0\0\x1e")
 
 static const struct {
+	const char *name;
 	struct span wire;
 	enum outcome outcome;
 	size_t records;
 	uint32_t ttl;
 } replies[] = {
-    {BYTES_INIT(REPLY("\x80\0", "\2", "\0") SRV(MINUTE, "\1") SRV(MINUTE, "\1")), OUTCOME_DATA, 1,
-        60},
-    {BYTES_INIT(REPLY("\x80\0", "\2", "\0") SRV("\x80\0\0\1", "\1") SRV(MINUTE, "\2")),
-        OUTCOME_DATA, 2, 0},
-    {BYTES_INIT(REPLY("\x80\0", "\2", "\0") RECORD("\x21", MINUTE, "\2\0\0") SRV(MINUTE, "\2")),
+    {"a record twice", BYTES_INIT(REPLY("\x80\0", "\2", "\0") SRV(MINUTE, "\1") SRV(MINUTE, "\1")),
         OUTCOME_DATA, 1, 60},
-    {BYTES_INIT(REPLY("\x80\0", "\1", "\0") RECORD("\x21", MINUTE, "\x08\0\0\0\0\0\1\0x")),
+    {"a TTL with the top bit",
+        BYTES_INIT(REPLY("\x80\0", "\2", "\0") SRV("\x80\0\0\1", "\1") SRV(MINUTE, "\2")),
+        OUTCOME_DATA, 2, 0},
+    {"one short record of two",
+        BYTES_INIT(REPLY("\x80\0", "\2", "\0") RECORD("\x21", MINUTE, "\2\0\0") SRV(MINUTE, "\2")),
+        OUTCOME_DATA, 1, 60},
+    {"only a long record",
+        BYTES_INIT(REPLY("\x80\0", "\1", "\0") RECORD("\x21", MINUTE, "\x08\0\0\0\0\0\1\0x")),
         OUTCOME_FAILED, 0, 0},
-    {BYTES_INIT(REPLY("\x80\3", "\0", "\1") SOA), OUTCOME_NXDOMAIN, 0, 30},
-    {BYTES_INIT(REPLY("\x80\0", "\0", "\1") SOA), OUTCOME_NODATA, 0, 30},
-    {BYTES_INIT(REPLY("\x80\0", "\0", "\0")), OUTCOME_NODATA, 0, 0},
-    {BYTES_INIT(REPLY("\x80\0", "\0", "\1") RECORD("\2", MINUTE, "\3\1b\0")), OUTCOME_FAILED, 0, 0},
-    {BYTES_INIT(REPLY("\x80\0", "\1", "\0") RECORD("\5", MINUTE, "\3\1b\0")), OUTCOME_ALIAS, 0, 60},
+    {"NXDOMAIN", BYTES_INIT(REPLY("\x80\3", "\0", "\1") SOA), OUTCOME_NXDOMAIN, 0, 30},
+    {"NODATA", BYTES_INIT(REPLY("\x80\0", "\0", "\1") SOA), OUTCOME_NODATA, 0, 30},
+    {"empty, from a resolver", BYTES_INIT(REPLY("\x80\x80", "\0", "\0")), OUTCOME_NODATA, 0, 0},
+    {"a referral", BYTES_INIT(REPLY("\x80\0", "\0", "\1") RECORD("\2", MINUTE, "\3\1b\0")),
+        OUTCOME_FAILED, 0, 0},
+    {"an alias alone", BYTES_INIT(REPLY("\x80\0", "\1", "\0") RECORD("\5", MINUTE, "\3\1b\0")),
+        OUTCOME_ALIAS, 0, 60},
 };
 
 START_TEST(replies_are_read_as_rfc_2308_says)
@@ -35,6 +41,7 @@ START_TEST(replies_are_read_as_rfc_2308_says)
 	struct message message = {0};
 	struct answer *answer;
 
+	row_is(replies[_i].name);
 	message_parse(&message, (const uint8_t *)replies[_i].wire.at, replies[_i].wire.len);
 	ck_assert(!message.cut);
 	answer = answer_new(

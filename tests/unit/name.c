@@ -1,4 +1,3 @@
-#include "dns/services.h"
 #include "unit.h"
 
 static const char *const typed[][2] = {
@@ -20,6 +19,7 @@ START_TEST(typed_names)
 	uint8_t name[NAME_SIZE];
 	struct error error;
 
+	row_is(typed[_i][0]);
 	ck_assert_pstr_eq(
 	    name_from_user(name, span_of(typed[_i][0]), &error) ? name_text(&scratch, name) : NULL,
 	    typed[_i][1]);
@@ -64,14 +64,6 @@ START_TEST(pointers_lead_only_backwards)
 }
 END_TEST
 
-START_TEST(every_known_service_can_be_found)
-{
-	for (size_t i = 0; i < known_service_count; i++)
-		ck_assert_ptr_eq(service_find(span_of(known_services[i].name)), &known_services[i]);
-	ck_assert_ptr_null(service_find(span_of("si")));
-}
-END_TEST
-
 void
 name_tests(TCase *tc)
 {
@@ -79,5 +71,4 @@ name_tests(TCase *tc)
 	tcase_add_test(tc, lengths_end_at_63_and_255);
 	tcase_add_test(tc, every_byte_is_lowered_and_judged_right);
 	tcase_add_test(tc, pointers_lead_only_backwards);
-	tcase_add_test(tc, every_known_service_can_be_found);
 }

@@ -1,5 +1,4 @@
 #include "net/loop.h"
-#include "net/ping.h"
 #include "net/retry.h"
 #include "unit.h"
 
@@ -92,23 +91,6 @@ START_TEST(timers_fire_in_order)
 }
 END_TEST
 
-START_TEST(only_replies_count_as_signs_of_life)
-{
-	const uint8_t *token = (const uint8_t *)"twelve bytes";
-	char detail[32];
-
-	ck_assert(pong_sip(span_of("SIP/2.0 404 Not Found\r\n"), detail, sizeof detail));
-	ck_assert_str_eq(detail, "SIP 404");
-	ck_assert(!pong_sip(span_of("OPTIONS sip:a SIP/2.0\r\n"), detail, sizeof detail));
-	ck_assert(pong_stun(
-	    BYTES("\1\x11\0\0\x21\x12\xa4\x42twelve bytes"), token, detail, sizeof detail));
-	ck_assert(!pong_stun(
-	    BYTES("\0\1\0\0\x21\x12\xa4\x42twelve bytes"), token, detail, sizeof detail));
-	ck_assert(!pong_stun(
-	    BYTES("\1\1\0\0\x21\x12\xa4\x42other  bytes"), token, detail, sizeof detail));
-}
-END_TEST
-
 void
 net_tests(TCase *tc)
 {
@@ -117,5 +99,4 @@ net_tests(TCase *tc)
 	tcase_add_test(tc, mending_the_question_costs_no_try);
 	tcase_add_test(tc, news_of_an_earlier_try_does_not_end_the_current_one);
 	tcase_add_test(tc, timers_fire_in_order);
-	tcase_add_test(tc, only_replies_count_as_signs_of_life);
 }

@@ -19,18 +19,20 @@ static const struct {
 START_TEST(draws_match_the_stated_chances)
 {
 	size_t firsts[3] = {0};
-	struct lot lots[3];
+	struct weighted items[3];
 	struct rng rng;
 
+	row_is(arena_printf(&scratch, "the first %zu of the weights %u, %u, %u", pools[_i].count,
+	    pools[_i].weights[0], pools[_i].weights[1], pools[_i].weights[2]));
 	for (int draw = 0; draw < DRAWS; draw++) {
 		rng_init(&rng, 1, draw);
 		for (size_t i = 0; i < pools[_i].count; i++)
-			lots[i] = (struct lot){.weight = pools[_i].weights[i], .item = i};
-		order_draw(lots, pools[_i].count, &rng);
-		firsts[lots[0].item]++;
+			items[i] = (struct weighted){.weight = pools[_i].weights[i], .item = i};
+		order_draw(items, pools[_i].count, &rng);
+		firsts[items[0].item]++;
 	}
 	for (size_t i = 0; i < pools[_i].count; i++) {
-		ck_assert_double_eq_tol(lots[i].chance, pools[_i].chances[lots[i].item], 1e-12);
+		ck_assert_double_eq_tol(items[i].chance, pools[_i].chances[items[i].item], 1e-12);
 		ck_assert_double_eq_tol(firsts[i] / (double)DRAWS, pools[_i].chances[i], 0.008);
 	}
 }
@@ -44,10 +46,10 @@ START_TEST(later_places_follow_the_rfc_too)
 
 	rng_init(&rng, 2, 0);
 	for (int draw = 0; draw < DRAWS; draw++) {
-		struct lot lots[] = {{.weight = 0}, {.weight = 1}, {.weight = 2}};
+		struct weighted items[] = {{.weight = 0}, {.weight = 1}, {.weight = 2}};
 
-		order_draw(lots, 3, &rng);
-		hits += lots[0].weight == 2 && lots[1].weight == 0;
+		order_draw(items, 3, &rng);
+		hits += items[0].weight == 2 && items[1].weight == 0;
 	}
 	ck_assert_double_eq_tol(hits / (double)DRAWS, 0.25, 0.008);
 }
@@ -55,18 +57,18 @@ END_TEST
 
 START_TEST(a_large_set_keeps_every_lot_and_ascends)
 {
-	static struct lot lots[3000];
-	static bool seen[COUNT(lots)];
+	static struct weighted items[3000];
+	static bool seen[COUNT(items)];
 	struct rng rng;
 
 	rng_init(&rng, 3, 0);
-	for (size_t i = 0; i < COUNT(lots); i++)
-		lots[i] =
-		    (struct lot){.priority = i % 3, .weight = i % 5 ? 65535 - i : 0, .item = i};
-	order_draw(lots, COUNT(lots), &rng);
-	for (size_t i = 0; i < COUNT(lots); i++) {
-		ck_assert(!seen[lots[i].item] && lots[i].priority == i / 1000);
-		seen[lots[i].item] = true;
+	for (size_t i = 0; i < COUNT(items); i++)
+		items[i] = (struct weighted){
+		    .priority = i % 3, .weight = i % 5 ? 65535 - i : 0, .item = i};
+	order_draw(items, COUNT(items), &rng);
+	for (size_t i = 0; i < COUNT(items); i++) {
+		ck_assert(!seen[items[i].item] && items[i].priority == i / 1000);
+		seen[items[i].item] = true;
 	}
 }
 END_TEST

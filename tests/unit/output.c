@@ -17,6 +17,7 @@ START_TEST(escapes)
 	struct span text = span_of(texts[_i][0]);
 	struct buf out = {0};
 
+	row_is(texts[_i][0]);
 	escape_text(&out, text, true);
 	ck_assert_str_eq(buf_keep(&out, &scratch), texts[_i][1]);
 	escape_json(&out, text);

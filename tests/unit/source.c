@@ -77,9 +77,12 @@ START_TEST(answers_are_kept_for_their_ttl)
 	    {"a.w.z", 35, 0}};
 	struct source *cache = cached_zone(CACHE_BYTES);
 
-	for (size_t i = 0; i < COUNT(steps); i++)
+	for (size_t i = 0; i < COUNT(steps); i++) {
+		row_is(
+		    arena_printf(&scratch, "%s at second %d", steps[i].name, (int)steps[i].second));
 		ck_assert_uint_eq(
 		    questions_for(cache, steps[i].name, steps[i].second), steps[i].questions);
+	}
 	ck_assert_uint_eq(age, 5);
 	source_free(cache);
 	store_clear(&store);

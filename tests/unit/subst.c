@@ -42,6 +42,7 @@ static const char *const cases[][3] = {
 
 START_TEST(expressions)
 {
+	row_is(cases[_i][0]);
 	ck_assert_str_eq(apply(cases[_i][0], cases[_i][1]), cases[_i][2]);
 }
 END_TEST

@@ -19,9 +19,13 @@ void zone_tests(TCase *tc);
 void cli_tests(TCase *tc);
 void lookup_tests(TCase *tc);
 void output_tests(TCase *tc);
+void protocol_tests(TCase *tc);
 
 /* Is cleared after each test. */
 extern struct arena scratch;
+
+/* Names the row of a table that is being tested. It is printed if an assertion fails. */
+void row_is(const char *text);
 
 const uint8_t *N(const char *text);
 /* The records of zone text under example.com, a line each, with "LINE: fault" for bad ones. */

@@ -61,16 +61,21 @@ START_TEST(numbers_are_range_checked)
 }
 END_TEST
 
-static const struct span saved[] = {
-    BYTES_INIT("a\xc3\xa9\n\xf0\x9f\x98\x80\n"),
-    BYTES_INIT("\xef\xbb\xbf"
-               "a\xc3\xa9\r\n\xf0\x9f\x98\x80"),
-    BYTES_INIT("a\xc3\xa9\r\xf0\x9f\x98\x80\r"),
-    BYTES_INIT("\xff\xfe"
-               "a\0\xe9\0\r\0\n\0\x3d\xd8\0\xde"),
-    BYTES_INIT("\xfe\xff\0a\0\xe9\0\n\xd8\x3d\xde\0"),
-    BYTES_INIT("a\0\xe9\0\n\0\x3d\xd8\0\xde"),
-    BYTES_INIT("\xff\xfe\0\0a\0\0\0\xe9\0\0\0\n\0\0\0\0\xf6\1\0"),
+static const struct {
+	const char *name;
+	struct span bytes;
+} saved[] = {
+    {"UTF-8", BYTES_INIT("a\xc3\xa9\n\xf0\x9f\x98\x80\n")},
+    {"a mark and CRLF",
+        BYTES_INIT("\xef\xbb\xbf"
+                   "a\xc3\xa9\r\n\xf0\x9f\x98\x80")},
+    {"CR alone", BYTES_INIT("a\xc3\xa9\r\xf0\x9f\x98\x80\r")},
+    {"UTF-16LE",
+        BYTES_INIT("\xff\xfe"
+                   "a\0\xe9\0\r\0\n\0\x3d\xd8\0\xde")},
+    {"UTF-16BE", BYTES_INIT("\xfe\xff\0a\0\xe9\0\n\xd8\x3d\xde\0")},
+    {"UTF-16 without a mark", BYTES_INIT("a\0\xe9\0\n\0\x3d\xd8\0\xde")},
+    {"UTF-32", BYTES_INIT("\xff\xfe\0\0a\0\0\0\xe9\0\0\0\n\0\0\0\0\xf6\1\0")},
 };
 
 START_TEST(lines_are_the_same_however_saved_and_fed)
@@ -80,8 +85,9 @@ START_TEST(lines_are_the_same_however_saved_and_fed)
 	char *line;
 	size_t len;
 
-	for (size_t i = 0; i <= saved[_i].len; i++) {
-		lines_feed(&lines, saved[_i].at + i, i < saved[_i].len);
+	row_is(saved[_i].name);
+	for (size_t i = 0; i <= saved[_i].bytes.len; i++) {
+		lines_feed(&lines, saved[_i].bytes.at + i, i < saved[_i].bytes.len);
 		while (lines_next(&lines, &line, &len) == LINE_OK)
 			buf_printf(&seen, "<%.*s>", (int)len, line);
 	}

@@ -40,6 +40,7 @@ static const char *const files[][2] = {
 
 START_TEST(master_files)
 {
+	row_is(files[_i][0]);
 	ck_assert_str_eq(zone_lines(span_of(files[_i][0])), files[_i][1]);
 }
 END_TEST

@@ -1,0 +1,25 @@
+/* The labels of an SRV name (RFC 2782, RFC 6335). */
+#ifndef SRVQ_DNS_SERVICE_H
+#define SRVQ_DNS_SERVICE_H
+
+#include "dns/name.h"
+
+/* The parts of _service._protocol.domain, also behind a DNS-SD instance. */
+struct service_name {
+	struct span service,
+	    protocol;          /* Without underscores; empty if the name has no such form. */
+	const uint8_t *domain; /* The whole name, if it has no such form. */
+};
+
+struct service_name service_name_of(const uint8_t *name);
+/* The protocol label, or NULL if there is none or it has odd bytes. */
+const char *service_transport(struct arena *arena, struct service_name parts);
+/* tcp, _udp and so on. */
+bool label_is_protocol(struct span label);
+struct span label_bare(struct span label);
+/* RFC 6335 section 5.1, but for the length. */
+bool service_is_well_formed(struct span service);
+/* Consul's second label is a tag, and its names are in no public zone. */
+bool name_is_consul(const uint8_t *name);
+
+#endif

@@ -1,0 +1,113 @@
+/* Active Directory's DC locator (MS-ADTS section 6.3). */
+#include "protocol/kerberos.h"
+#include "protocol/ldap.h"
+#include "protocol/toolkit.h"
+
+#define CATALOG_PORT 3268
+
+/* clang-format off */
+static const struct service services[] = {
+	{.labels = "_ldap._tcp.%._sites.dc._msdcs", .transport = "tcp", .port = LDAP_PORT, .flags = SERVICE_SITE, .role = "dc"},
+	{.labels = "_ldap._tcp.dc._msdcs", .transport = "tcp", .port = LDAP_PORT, .role = "dc"},
+	{.labels = "_ldap._tcp.pdc._msdcs", .transport = "tcp", .port = LDAP_PORT, .role = "pdc"},
+	{.labels = "_ldap._tcp.%._sites.gc._msdcs", .transport = "tcp", .port = CATALOG_PORT, .flags = SERVICE_SITE, .role = "gc"},
+	{.labels = "_gc._tcp.%._sites", .transport = "tcp", .port = CATALOG_PORT, .flags = SERVICE_SITE, .role = "gc"},
+	{.labels = "_ldap._tcp.gc._msdcs", .transport = "tcp", .port = CATALOG_PORT, .role = "gc"},
+	{.labels = "_gc._tcp", .transport = "tcp", .port = CATALOG_PORT, .role = "gc"},
+	{.labels = "_kerberos._tcp.%._sites.dc._msdcs", .transport = "tcp", .port = KERBEROS_PORT, .flags = SERVICE_SITE, .role = "kdc"},
+	{.labels = "_kerberos._tcp.%._sites", .transport = "tcp", .port = KERBEROS_PORT, .flags = SERVICE_SITE, .role = "kdc"},
+	{.labels = "_kerberos._tcp.dc._msdcs", .transport = "tcp", .port = KERBEROS_PORT, .role = "kdc"},
+	{.labels = "_kerberos._tcp", .transport = "tcp", .port = KERBEROS_PORT, .role = "kdc"},
+	{0},
+};
+/* clang-format on */
+
+/* What a domain controller registers (MS-ADTS section 6.3.2.3), and what fails without it. */
+static const struct locator {
+	struct service service;
+	const char *loss;
+	bool in_forest;
+} locators[] = {
+    {{.labels = "_ldap._tcp.dc._msdcs"}, "clients cannot find a domain controller", false},
+    {{.labels = "_ldap._tcp"}, "LDAP clients cannot find the directory", false},
+    {{.labels = "_ldap._tcp.pdc._msdcs"}, "clients cannot find the PDC emulator", false},
+    {{.labels = "_kerberos._tcp.dc._msdcs"}, "Windows cannot find a KDC", false},
+    {{.labels = "_kerberos._tcp"}, "Kerberos clients cannot find a KDC over TCP", false},
+    {{.labels = "_kerberos._udp"}, "Kerberos clients cannot find a KDC over UDP", false},
+    {{.labels = "_kpasswd._tcp"}, "password changes over TCP fail", false},
+    {{.labels = "_kpasswd._udp"}, "password changes over UDP fail", false},
+    {{.labels = "_ldap._tcp.gc._msdcs"}, "Windows cannot find a global catalog", true},
+    {{.labels = "_gc._tcp"}, "LDAP clients cannot find a global catalog", true},
+    {{.labels = "_ldap._tcp.%._sites.dc._msdcs", .flags = SERVICE_SITE},
+        "the site's clients use any domain controller", false},
+    {{.labels = "_ldap._tcp.%._sites", .flags = SERVICE_SITE},
+        "the site's clients use any LDAP server", false},
+    {{.labels = "_kerberos._tcp.%._sites.dc._msdcs", .flags = SERVICE_SITE},
+        "the site's Windows clients use any KDC", false},
+    {{.labels = "_kerberos._tcp.%._sites", .flags = SERVICE_SITE}, "the site's clients use any KDC",
+        false},
+};
+
+static void
+check_locators(struct walk *walk)
+{
+	const struct fetch *sets[COUNT(locators)] = {0};
+	bool any = false, forest_root = false;
+
+	walk->check_only = true;
+	for (size_t i = 0; i < COUNT(locators); i++) {
+		struct service_set offer;
+
+		if (locators[i].service.flags & SERVICE_SITE && walk->options->site == NULL)
+			continue;
+		offer = walk_ask_service(walk, &locators[i].service);
+		walk_draw(walk, &offer, 1);
+		sets[i] = offer.fetch;
+		any |= offer.fetch->records.len > 0;
+		forest_root |= offer.fetch->records.len > 0 && locators[i].in_forest;
+	}
+	walk->check_only = false;
+	if (any && !forest_root)
+		report_remark(walk->report, REMARK_UNCHECKED, walk->domain,
+		    "no global catalog is listed under this domain; that is right unless it is the "
+		    "forest root");
+	for (size_t i = 0; i < COUNT(locators) && any; i++) {
+		const char *name = sets[i] ? name_host(walk->arena, sets[i]->question.name) : NULL;
+
+		if (name == NULL || (locators[i].in_forest && !forest_root))
+			continue;
+		if (outcome_is_absence(sets[i]->outcome))
+			profile_violation(walk,
+			    locators[i].service.flags & SERVICE_SITE ? SEVERITY_WARNING
+			                                             : SEVERITY_ERROR,
+			    sets[i]->question.name, NULL,
+			    arena_printf(
+			        walk->arena, "%s is missing, so %s", name, locators[i].loss))
+			    ->fix = "have the domain controllers register again: nltest /dsregdns, "
+			            "or samba_dnsupdate";
+		else if (strstr(locators[i].service.labels, ".pdc.") != NULL &&
+		    sets[i]->records.len > 1)
+			profile_violation(walk, SEVERITY_WARNING, sets[i]->end, sets[i]->records.at,
+			    arena_printf(walk->arena,
+			        "%s names %zu hosts, but a domain has one PDC emulator", name,
+			        sets[i]->records.len))
+			    ->fix = "remove the record of the former role holder";
+	}
+}
+
+static void
+ad_walk(struct walk *walk, const struct services *picked)
+{
+	profile_use_srv(walk, picked);
+	if (walk->options->check)
+		check_locators(walk);
+}
+
+const struct protocol ad_protocol = {
+    .name = "ad",
+    .title = "Active Directory's DC locator (MS-ADTS)",
+    .services = services,
+    .combine = COMBINE_FIRST,
+    .note = "Windows pings these over UDP and takes the first that answers",
+    .walk = ad_walk,
+};

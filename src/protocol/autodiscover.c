@@ -1,0 +1,42 @@
+/* Exchange Autodiscover (MS-OXDISCO). */
+#include "protocol/toolkit.h"
+
+/* clang-format off */
+static const struct service services[] = {
+	{.labels = "_autodiscover._tcp", .transport = "tls", .port = HTTPS_PORT, .flags = SERVICE_SECURE},
+	{0},
+};
+/* clang-format on */
+
+static void
+autodiscover_walk(struct walk *walk, const struct services *picked)
+{
+	size_t accepted = 0;
+
+	profile_use_srv(walk, picked);
+	EACH (const struct entry, entry, walk->report->entries)
+		accepted += entry->port == HTTPS_PORT;
+	EACH (struct entry, entry, walk->report->entries) {
+		if (entry->port != HTTPS_PORT) {
+			entry->state = STATE_REFUSED;
+			profile_violation(walk, accepted > 0 ? SEVERITY_WARNING : SEVERITY_ERROR,
+			    entry->rr->owner, entry->rr,
+			    arena_printf(walk->arena,
+			        "%s has port %u, and Autodiscover clients accept only 443",
+			        entry->host->text, entry->port));
+		}
+		profile_add_url(walk, entry, span_of(walk->protocol->url));
+	}
+}
+
+const struct protocol autodiscover_protocol = {
+    .name = "autodiscover",
+    .title = "Exchange Autodiscover (MS-OXDISCO)",
+    .services = services,
+    .url = "/Autodiscover/Autodiscover.xml",
+    .note = "Microsoft's client keeps only records with port 443, and uses just the first of them",
+    .beyond_dns =
+        "Outlook first tries the directory, then HTTPS at this domain and at autodiscover "
+        "under it, then an HTTP redirect; SRV comes last",
+    .walk = autodiscover_walk,
+};

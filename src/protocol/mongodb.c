@@ -1,0 +1,183 @@
+/* MongoDB's "Initial DNS Seedlist Discovery". */
+#include "protocol/toolkit.h"
+
+/* clang-format off */
+static const struct service services[] = {
+	{.labels = "_mongodb._tcp", .transport = "tls", .port = 27017},
+	{0},
+};
+/* clang-format on */
+
+static bool
+parse_mongodb(struct query *query, struct span rest, struct arena *arena, struct error *error)
+{
+	struct span options = rest, path = uri_after_user(span_cut(&options, "?")),
+	            host = span_cut(&path, "/");
+
+	if (span_has(host, ',') || span_has(host, ':'))
+		return FAIL(error, "mongodb+srv takes one host name, without a port");
+	query->parameters = arena_strndup(arena, options.at, options.len);
+	return query_set_host(query, host, true, arena, error);
+}
+
+static const struct scheme schemes[] = {
+    {.name = "mongodb+srv", .parse = parse_mongodb},
+    {0},
+};
+
+#define LONGEST_SERVICE 62
+
+struct settings {
+	struct span service, replica_set;
+	bool load_balanced, direct, plain;
+	uint64_t max_hosts;
+};
+
+/* Returns the first pair that is not allowed, or an empty span. */
+static struct span
+read_options(struct settings *s, struct span text, bool from_txt)
+{
+	while (text.len > 0) {
+		struct span pair = span_cut(&text, "&"), value = pair, key = span_cut(&value, "=");
+
+		if (from_txt &&
+		    (value.len == 0 || !span_among(key, "authSource replicaSet loadBalanced")))
+			return pair.len > 0 ? pair : span_of("&");
+		if (span_is(key, "replicaSet"))
+			s->replica_set = value;
+		else if (span_is(key, "loadBalanced"))
+			s->load_balanced = span_is(value, "true");
+		else if (span_is(key, "directConnection"))
+			s->direct = span_is(value, "true");
+		else if (span_among(key, "tls ssl"))
+			s->plain = span_is(value, "false");
+		else if (span_is(key, "srvServiceName"))
+			s->service = value;
+		else if (span_is(key, "srvMaxHosts") &&
+		    !span_uint(value, UINT32_MAX, &s->max_hosts))
+			return pair;
+	}
+	return text;
+}
+
+static void
+refuse(struct walk *walk, const uint8_t *name, const struct rr *rr, const char *why)
+{
+	profile_violation(walk, SEVERITY_ERROR, name, rr,
+	    arena_printf(walk->arena, "%s; drivers refuse the whole answer", why));
+	EACH (struct entry, entry, walk->report->entries)
+		entry->state = STATE_REFUSED;
+}
+
+static void
+check_parent(struct walk *walk, const struct fetch *set)
+{
+	const uint8_t *parent =
+	    name_depth(walk->domain) >= 3 ? name_parent(walk->domain) : walk->domain;
+
+	EACH (const struct rr, rr, set->records) {
+		const uint8_t *target = rr_srv(rr).target;
+
+		if (name_is_root(target) || name_within(name_parent(target), parent) == NULL)
+			refuse(walk, rr->owner, rr,
+			    arena_printf(walk->arena, "%s is not below %s",
+			        name_host(walk->arena, target), name_host(walk->arena, parent)));
+	}
+}
+
+static void
+read_txt(struct walk *walk, const struct fetch *txt, struct settings *s)
+{
+	const struct rr *rr = txt->records.at;
+	struct buf joined = {0}, shown = {0};
+	struct span text, bad;
+
+	if (txt->records.len == 0)
+		return;
+	if (txt->records.len > 1) {
+		refuse(walk, rr->owner, rr,
+		    arena_printf(walk->arena, "%s has %zu TXT records, and may have one",
+		        name_host(walk->arena, rr->owner), txt->records.len));
+		return;
+	}
+	for (const uint8_t *p = rr->data; p < rr->data + rr->len;) {
+		text = string_next(&p);
+		buf_add(&joined, text.at, text.len);
+	}
+	text.len = joined.len;
+	text.at = buf_keep(&joined, walk->arena);
+	bad = read_options(s, text, true);
+	string_format(&shown, bad.len > 0 ? bad : text);
+	if (bad.len > 0)
+		refuse(walk, rr->owner, rr,
+		    arena_printf(walk->arena,
+		        "the TXT record holds %s, but may only set authSource, replicaSet and "
+		        "loadBalanced",
+		        buf_text(&shown)));
+	else
+		walk_note(walk,
+		    arena_printf(
+		        walk->arena, "the TXT record adds the options %s", buf_text(&shown)));
+	buf_clear(&shown);
+}
+
+static const char *
+conflict(const struct settings *s, size_t hosts)
+{
+	if (s->direct)
+		return "directConnection=true does not go with a seed list";
+	if (s->max_hosts > 0 && (s->replica_set.len > 0 || s->load_balanced))
+		return "srvMaxHosts does not go with replicaSet or loadBalanced=true";
+	if (s->load_balanced && (s->replica_set.len > 0 || hosts > 1))
+		return "loadBalanced=true does not go with replicaSet or with several hosts";
+	return NULL;
+}
+
+static void
+mongodb_walk(struct walk *walk, const struct services *picked)
+{
+	struct span typed = span_of(walk->query->parameters ? walk->query->parameters : "");
+	struct settings s = {.service = span_of("mongodb")};
+	struct service service = *picked->at[0];
+	const struct fetch *txt;
+	struct service_set offer;
+	const char *why;
+
+	if (read_options(&s, typed, false).len > 0 || s.service.len > LONGEST_SERVICE ||
+	    !service_is_well_formed(s.service)) {
+		report_fail(walk->report, STATUS_INVALID,
+		    "srvMaxHosts must be a number, and srvServiceName a service name");
+		return;
+	}
+	service.labels = arena_printf(walk->arena, "_%.*s._tcp", SPAN_ARG(s.service));
+	service.transport = s.plain ? "tcp" : "tls";
+	offer = walk_ask_service(walk, &service);
+	txt = walk_ask_optional(walk, NULL, walk->domain, TYPE_TXT);
+	if (walk_waiting(walk) || !walk_has(walk, offer.fetch))
+		return;
+	if (!outcome_is_known(txt->outcome)) {
+		walk_stop(walk, txt);
+		return;
+	}
+	if (walk_draw(walk, &offer, 1) == 0)
+		return;
+	check_parent(walk, offer.fetch);
+	read_txt(walk, txt, &s);
+	read_options(&s, typed, false); /* The URI overrides TXT. */
+	if ((why = conflict(&s, walk->ranks)) != NULL)
+		refuse(walk, walk->domain, NULL, why);
+	EACH (struct entry, entry, walk->report->entries)
+		entry->kept = s.max_hosts == 0 || entry->rank <= s.max_hosts;
+}
+
+const struct protocol mongodb_protocol = {
+    .name = "mongodb",
+    .title = "MongoDB seed lists (mongodb+srv://)",
+    .services = services,
+    .weighing = WEIGH_NOTHING,
+    .flags = PROTOCOL_STOPS,
+    .note = "MongoDB drivers ignore priority and weight, and use every host as a seed",
+    .walk = mongodb_walk,
+    .schemes = schemes,
+    .secret_parameters = "authMechanismProperties",
+};

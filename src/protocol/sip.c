@@ -1,0 +1,185 @@
+/* SIP: locating servers (RFC 3263), its URIs, and OPTIONS as a probe. */
+#include "dns/limits.h"
+#include "lookup/ddds.h"
+#include "protocol/toolkit.h"
+
+#define SIP_PORT 5060
+#define SIPS_PORT 5061
+
+/* clang-format off */
+static const struct service services[] = {
+	{.labels = "_sips._tcp", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE, .tags = "SIPS+D2T"},
+	{.labels = "_sip._tcp", .transport = "tcp", .port = SIP_PORT, .tags = "SIP+D2T"},
+	{.labels = "_sip._udp", .transport = "udp", .port = SIP_PORT, .flags = SERVICE_DEFAULT, .tags = "SIP+D2U"},
+	{.labels = "_sip._sctp", .transport = "sctp", .port = SIP_PORT, .tags = "SIP+D2S"},
+	{.labels = "_sips._sctp", .transport = "sctp", .port = SIPS_PORT, .flags = SERVICE_SECURE, .tags = "SIPS+D2S"},
+	{.transport = "wss", .port = HTTPS_PORT, .flags = SERVICE_SECURE, .tags = "SIPS+D2W"},
+	{.transport = "ws", .port = HTTP_PORT, .tags = "SIP+D2W"},
+	{.labels = "_sip._tls", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE | SERVICE_UNUSED},
+	{.labels = "_sipfederationtls._tcp", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE | SERVICE_UNUSED},
+	{.labels = "_sipinternaltls._tcp", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE | SERVICE_UNUSED},
+	{0},
+};
+/* clang-format on */
+
+/* RFC 3261 section 19.1 */
+static bool
+parse_sip(struct query *query, struct span rest, struct arena *arena, struct error *error)
+{
+	struct span before = rest, host, maddr = {0};
+
+	/* An @ in the headers is not the end of a user part. */
+	before = span_cut(&before, "?");
+	if (span_has(before, '@'))
+		rest = uri_after_user(before);
+	else if (span_has(rest, '@') && !span_has(span_from(rest, before.len), '='))
+		rest = uri_after_user(rest);
+	rest = span_cut(&rest, "?");
+	host = span_cut(&rest, ";");
+	while (rest.len > 0) {
+		struct span value = span_cut(&rest, ";"), key = span_cut(&value, "=");
+
+		if (span_is(key, "maddr"))
+			maddr = value;
+		else if (span_is(key, "transport") &&
+		    !query_set_transport(query, value,
+		        query->secure ? "tcp=tls tls sctp ws=wss wss" : "udp tcp tls sctp ws wss",
+		        arena, error))
+			return false;
+	}
+	if (!query_set_host(query, host, true, arena, error))
+		return false;
+	if (maddr.len > 0) { /* RFC 3263 section 4: it replaces the host, and not the port. */
+		struct query target = {0};
+
+		if (!query_set_host(&target, maddr, true, arena, error))
+			return false;
+		query->name = target.name;
+		query->literal = target.literal;
+	}
+	return true;
+}
+
+static const struct scheme schemes[] = {
+    {.name = "sip", .parse = parse_sip},
+    {.name = "sips", .parse = parse_sip, .secure = true},
+    {0},
+};
+
+static bool
+accepts(const struct application *app, struct span field, const struct service **service)
+{
+	for (size_t i = 0; i < app->services->len; i++) {
+		if (span_is(field, app->services->at[i]->tags)) {
+			*service = app->services->at[i];
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Section 4.1: what a domain that publishes SIP rules must publish. */
+static void
+check_publisher(struct walk *walk, const struct fetch *set)
+{
+	static const char *const required[] = {"SIPS+D2T", "SIP+D2T", "SIP+D2U"};
+	const struct rr *first = NULL;
+	struct buf lacking = {0};
+
+	for (size_t i = 0; i < COUNT(required); i++) {
+		bool present = false;
+
+		EACH (const struct rr, rr, set->records) {
+			present |= span_is(rr_naptr(rr).service, required[i]);
+			first = first == NULL && present ? rr : first;
+		}
+		if (!present)
+			buf_printf(&lacking, "%s%s", lacking.len > 0 ? " and " : "", required[i]);
+	}
+	if (first != NULL && lacking.len > 0)
+		profile_violation(walk, SEVERITY_WARNING, set->end, first,
+		    arena_printf(walk->arena,
+		        "the SIP rules of %s lack %s, which RFC 3263 requires; clients with only "
+		        "that transport cannot use them",
+		        name_host(walk->arena, set->end), buf_text(&lacking)));
+	buf_clear(&lacking);
+}
+
+static void
+sip_walk(struct walk *walk, const struct services *picked)
+{
+	struct application app = {.name = "SIP",
+	    .flags = "sa",
+	    .regexps = REGEXP_FOR_URIS,
+	    .depth = LIMIT_NAPTR_DEPTH,
+	    .accepts = accepts,
+	    .services = picked};
+	size_t first_step = walk->report->steps.len;
+
+	if (walk->query->transport == NULL) {
+		ddds_walk(walk, &app);
+		if (walk_waiting(walk))
+			return;
+		if (walk->options->check)
+			check_publisher(walk, walk_ask(walk, walk->domain, TYPE_NAPTR).fetch);
+	}
+	/* Once a rule has chosen the transport, even a fallback keeps to it. */
+	for (size_t i = first_step; i < walk->report->steps.len; i++) {
+		const struct step *step = &walk->report->steps.at[i];
+
+		if (step->result == STEP_TAKEN && !step->check_only &&
+		    accepts(&app, rr_naptr(step->rule).service, &walk->fallback.at[0])) {
+			walk->fallback.len = 1;
+			return;
+		}
+	}
+	walk->found = false;
+	profile_use_srv(walk, picked);
+}
+
+/* RFC 3261 section 11; rport (RFC 3581) brings the reply back through a NAT. */
+static void
+ping_sip(
+    struct buf *out, const uint8_t *token, const struct endpoint *from, const struct endpoint *to)
+{
+	struct buf us = {0}, them = {0}, id = {0};
+
+	address_format_port(&us, &from->address, from->port);
+	address_format_port(&them, &to->address, to->port);
+	buf_hex(&id, token, DIALOGUE_TOKEN);
+	buf_printf(out, "OPTIONS sip:%s SIP/2.0\r\n", buf_text(&them));
+	buf_printf(
+	    out, "Via: SIP/2.0/UDP %s;branch=z9hG4bK%s;rport\r\n", buf_text(&us), buf_text(&id));
+	buf_printf(out, "Max-Forwards: 70\r\nFrom: <sip:srvq@%s>;tag=%.8s\r\n", us.data, id.data);
+	buf_printf(out, "To: <sip:%s>\r\nCall-ID: %s\r\nCSeq: 1 OPTIONS\r\n", them.data, id.data);
+	buf_puts(out, "Accept: application/sdp\r\nUser-Agent: srvq\r\nContent-Length: 0\r\n\r\n");
+	buf_clear(&us);
+	buf_clear(&them);
+	buf_clear(&id);
+}
+
+static bool
+pong_sip(struct span datagram, const uint8_t *token, char *detail, size_t size)
+{
+	uint64_t status;
+
+	(void)token;
+	if (!span_is(span_cut(&datagram, " "), "SIP/2.0") ||
+	    !span_uint(span_cut(&datagram, " \r\n"), 699, &status) || status < 100)
+		return false;
+	snprintf(detail, size, "SIP %u", (unsigned)status);
+	return true;
+}
+
+static const struct dialogue dialogue = {.request = ping_sip, .reply = pong_sip};
+
+const struct protocol sip_protocol = {
+    .name = "sip",
+    .title = "SIP calls (RFC 3263)",
+    .services = services,
+    .flags = PROTOCOL_SMALL_REPLIES | PROTOCOL_FALLBACK | PROTOCOL_CLIENT_ORDER |
+        PROTOCOL_LITERALS | PROTOCOL_DOMAIN_CERTIFICATE,
+    .walk = sip_walk,
+    .schemes = schemes,
+    .dialogue = &dialogue,
+};

@@ -1,0 +1,11 @@
+/* What a protocol's file builds its descriptor from. */
+#ifndef SRVQ_PROTOCOL_TOOLKIT_H
+#define SRVQ_PROTOCOL_TOOLKIT_H
+
+#include <stdio.h>
+
+#include "lookup/profile.h"
+#include "probe/dialogue.h"
+#include "util/uri.h"
+
+#endif

@@ -1,0 +1,111 @@
+#include "report/catalog.h"
+
+#define MOST_KNOWN 192
+#define BUCKETS 64
+
+struct catalog catalog;
+
+static struct known_service known[MOST_KNOWN];
+static const struct known_service *buckets[BUCKETS];
+
+static const struct known_service **
+bucket_of(struct span label)
+{
+	return &buckets[((size_t)to_lower(label.at[0]) * 7 + label.len) % BUCKETS];
+}
+
+static void
+add_services(const struct service *services, const struct protocol *protocol)
+{
+	EACH_SERVICE (service, services) {
+		if (service->labels == NULL)
+			continue;
+		if (catalog.len == MOST_KNOWN)
+			mem_exhausted();
+		known[catalog.len++] = (struct known_service){.service = service,
+		    .protocol = protocol,
+		    .label = {service->labels + 1, strcspn(service->labels + 1, ".")}};
+	}
+}
+
+void
+catalog_init(const struct protocol *const *protocols, const struct service *others)
+{
+	if (catalog.protocols != NULL)
+		return;
+	catalog = (struct catalog){.protocols = protocols, .at = known};
+	EACH_PROTOCOL (protocol)
+		add_services(protocol->services, protocol);
+	add_services(others, NULL);
+	/* Backwards, so that each chain keeps the order of the tables. */
+	for (struct known_service *k = known + catalog.len; k > known;) {
+		k--;
+		k->next = *bucket_of(k->label);
+		*bucket_of(k->label) = k;
+	}
+}
+
+const struct protocol *
+catalog_protocol(struct span name)
+{
+	EACH_PROTOCOL (protocol)
+		if (span_is(name, protocol->name))
+			return protocol;
+	return NULL;
+}
+
+static const struct scheme *
+scheme_of(const struct protocol *protocol, struct span name)
+{
+	for (const struct scheme *s = protocol->schemes; s != NULL && s->name != NULL; s++)
+		if (span_is(name, s->name))
+			return s;
+	return NULL;
+}
+
+const struct scheme *
+catalog_scheme(struct span name, const struct protocol **protocol)
+{
+	const struct scheme *scheme = *protocol ? scheme_of(*protocol, name) : NULL;
+
+	EACH_PROTOCOL (other)
+		if (scheme == NULL && (scheme = scheme_of(other, name)) != NULL)
+			*protocol = other;
+	return scheme;
+}
+
+const struct known_service *
+catalog_service(struct span service, struct span protocol)
+{
+	const struct known_service *first = NULL;
+
+	if (service.len == 0)
+		return NULL;
+	for (const struct known_service *k = *bucket_of(service); k != NULL; k = k->next) {
+		const char *second = k->label.at + k->label.len + 2;
+
+		if (!span_equal(service, k->label))
+			continue;
+		if (span_equal(protocol, (struct span){second, strcspn(second, ".")}))
+			return k;
+		first = first ? first : k;
+	}
+	return first;
+}
+
+const struct known_service *
+catalog_service_of(const uint8_t *name)
+{
+	struct service_name parts = service_name_of(name);
+
+	return catalog_service(parts.service, parts.protocol);
+}
+
+bool
+catalog_has_port(uint16_t port)
+{
+	EACH (const struct known_service, k, catalog)
+		if (k->service->port == port)
+			return true;
+	return false;
+}

@@ -1,0 +1,39 @@
+/* Finds protocols and services by their names, labels, schemes and ports. */
+#ifndef SRVQ_REPORT_CATALOG_H
+#define SRVQ_REPORT_CATALOG_H
+
+#include "dns/service.h"
+#include "report/protocol.h"
+
+/* A service that has an SRV name. */
+struct known_service {
+	const struct service *service;
+	const struct protocol *protocol; /* NULL if srvq knows no more of it. */
+	struct span label;               /* The first, without its underscore. */
+	const struct known_service *next;
+};
+
+struct catalog {
+	const struct protocol *const *protocols; /* Ends with NULL. */
+	const struct known_service *at;
+	size_t len;
+};
+
+/* It does not change after catalog_init. */
+extern struct catalog catalog;
+
+#define EACH_PROTOCOL(p) \
+	for (const struct protocol *const *p##_at = catalog.protocols, *p; (p = *p##_at) != NULL; \
+	     p##_at++)
+
+void catalog_init(const struct protocol *const *protocols, const struct service *others);
+
+const struct protocol *catalog_protocol(struct span name);
+/* Looks in `*protocol` first if that is set, and sets it to the scheme's. */
+const struct scheme *catalog_scheme(struct span name, const struct protocol **protocol);
+/* By its first two labels, without underscores. Failing that, by the first alone. */
+const struct known_service *catalog_service(struct span service, struct span protocol);
+const struct known_service *catalog_service_of(const uint8_t *name);
+bool catalog_has_port(uint16_t port);
+
+#endif

@@ -1,0 +1,18 @@
+/* What the service field of a NAPTR record says, by the protocols that srvq knows. */
+#ifndef SRVQ_REPORT_FIELD_H
+#define SRVQ_REPORT_FIELD_H
+
+#include "report/protocol.h"
+
+/* The service, and its protocol, that a whole field such as SIP+D2U stands for; or NULL. */
+const struct service *field_service(struct span field, const struct protocol **owner);
+/* The field itself, or its S-NAPTR form if it is an old one. */
+struct span field_modernised(struct span field);
+/* The usual port of the protocol that it names, or 0. */
+uint16_t field_port(struct span field);
+/* The transport that it names, as RELAY:turn.tls does, if just one. */
+const char *field_transport(struct span field);
+/* NULL if an SRV name suits the field's transports; otherwise labels that would. */
+const char *field_labels_wanted(struct span field, const uint8_t *srv_name, struct arena *arena);
+
+#endif

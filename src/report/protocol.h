@@ -1,0 +1,99 @@
+/*
+ * The descriptor of a protocol: all that srvq knows of it. Each is defined in src/protocol. The
+ * other folders only read descriptors, and so name no protocol.
+ */
+#ifndef SRVQ_REPORT_PROTOCOL_H
+#define SRVQ_REPORT_PROTOCOL_H
+
+#include "report/query.h"
+
+#define MOST_SERVICES 12 /* Of one protocol. */
+#define HTTP_PORT 80
+#define HTTPS_PORT 443
+
+enum {
+	SERVICE_SECURE = 1,  /* It starts with a TLS or DTLS handshake. */
+	SERVICE_DEFAULT = 2, /* The one to fall back to. */
+	SERVICE_NO_FALLBACK = 4,
+	SERVICE_OPT_IN = 8,  /* Only if --transport names it. */
+	SERVICE_SITE = 16,   /* Only with --site, which takes the place of %. */
+	SERVICE_LATER = 32,  /* Ranks behind all that lack this. */
+	SERVICE_UNUSED = 64, /* It is the protocol's, but the profile does not ask for it. */
+};
+
+/* One way to reach a protocol's servers. A table of them ends with a zeroed one. */
+struct service {
+	const char *labels; /* Of its SRV name; NULL if only NAPTR leads to it. */
+	const char *transport;
+	uint16_t port; /* The usual one. */
+	unsigned flags;
+	const char *role;
+	const char *tags; /* In NAPTR records; several are separated by spaces. */
+};
+
+#define EACH_SERVICE(s, table) \
+	for (const struct service *s = (table); s->labels != NULL || s->transport != NULL; s++)
+
+struct services {
+	const struct service *at[MOST_SERVICES];
+	size_t len;
+};
+
+/* A URI scheme. A table of them ends with a zeroed one. */
+struct scheme {
+	const char *name;
+	bool secure;
+	/* `rest` is what follows the colon and any two slashes. */
+	bool (*parse)(
+	    struct query *query, struct span rest, struct arena *arena, struct error *error);
+};
+
+/* How the records of a protocol's several names come together. */
+enum combine {
+	COMBINE_IN_TURN,
+	COMBINE_FIRST,    /* Only the first name that has any. */
+	COMBINE_POOL,     /* Priorities and weights are mixed. */
+	COMBINE_PRIORITY, /* Priorities are compared, weights only within a name. */
+};
+
+enum weighing {
+	WEIGH_ALL,
+	WEIGH_PRIORITY, /* Its clients ignore weight. */
+	WEIGH_NOTHING,  /* And priority too. */
+};
+
+enum {
+	PROTOCOL_FALLBACK = 1,      /* Without SRV records, the domain's addresses. */
+	PROTOCOL_FALLBACK_EACH = 2, /* ... once for each transport. */
+	PROTOCOL_STOPS = 4,         /* A failed lookup ends the search. */
+	PROTOCOL_CLIENT_ORDER = 8,  /* --transport sets the order of the names. */
+	PROTOCOL_DOMAIN_CERTIFICATE = 16,
+	PROTOCOL_LITERALS = 32,       /* An address or a port in the query skips SRV, ... */
+	PROTOCOL_USUAL_PORT = 64,     /* ... unless it is the usual port. */
+	PROTOCOL_WHOLE_NAME = 128,    /* The query is a name as it stands, never an account. */
+	PROTOCOL_SMALL_REPLIES = 256, /* Many of its clients lack EDNS and TCP. */
+};
+
+struct walk;
+
+struct protocol {
+	const char *name, *title;       /* The name is that of its profile. */
+	const struct service *services; /* The first one's role is the default. */
+	const struct scheme *schemes;
+	const char *secret_parameters; /* Of its URIs, beside those that say so by their names. */
+	enum combine combine;
+	enum weighing weighing;
+	unsigned flags;
+	const char *naptr;      /* Its S-NAPTR service, which is tried before the SRV names. */
+	const char *old_fields; /* NAPTR services from before S-NAPTR, each as OLD=NEW. */
+	const char *url;        /* What follows https://HOST:PORT in the URL of an entry. */
+	const char *note;
+	const char *beyond_dns; /* What its clients do first, which srvq does not. */
+	/* Only where the members above are not enough. */
+	void (*walk)(struct walk *walk, const struct services *picked);
+
+	const char *alpn;
+	const struct dialogue *dialogue;
+};
+
+#endif

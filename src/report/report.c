@@ -1,0 +1,200 @@
+#include "report/report.h"
+
+void
+report_clear(struct report *report)
+{
+	for (const struct fetch *fetch = report->fetches; fetch != NULL; fetch = fetch->next)
+		for (size_t i = 0; i < fetch->answers.len; i++)
+			answer_drop(fetch->answers.at[i]);
+	arena_clear(&report->arena);
+}
+
+void
+report_rewind(struct report *report)
+{
+	report->sets.len = report->steps.len = report->entries.len = report->uris.len = 0;
+	report->notes.len = report->remarks.len = 0;
+	report->hosts = NULL;
+	report->status = STATUS_OK;
+	report->reason = NULL;
+}
+
+void
+report_fail(struct report *report, enum status status, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	report->status = status;
+	report->reason = arena_vprintf(&report->arena, format, args);
+	va_end(args);
+}
+
+struct remark *
+report_remark(
+    struct report *report, enum remark_kind kind, const uint8_t *name, const char *format, ...)
+{
+	struct remark *remark = VEC_ADD(&report->arena, report->remarks);
+	va_list args;
+
+	va_start(args, format);
+	*remark = (struct remark){.kind = kind,
+	    .severity = SEVERITY_WARNING,
+	    .name = name,
+	    .message = arena_vprintf(&report->arena, format, args)};
+	va_end(args);
+	return remark;
+}
+
+void
+report_adopt(struct report *report, const struct finding *finding)
+{
+	struct arena *arena = &report->arena;
+	struct finding copy = *finding;
+
+	copy.name = finding->name ? name_copy(arena, finding->name) : NULL;
+	copy.message = arena_strdup(arena, finding->message);
+	copy.fix = arena_strdup(arena, finding->fix);
+	*VEC_ADD(arena, report->findings) = copy;
+}
+
+size_t
+report_count(const struct report *report, enum severity severity)
+{
+	size_t count = 0;
+
+	EACH (const struct finding, finding, report->findings)
+		count += finding->severity == severity;
+	return count;
+}
+
+size_t
+report_usable(const struct report *report)
+{
+	size_t count = 0;
+
+	EACH (const struct entry, entry, report->entries)
+		count += entry->usable;
+	EACH (const struct uri, uri, report->uris)
+		count += !uri->of_entry;
+	return count;
+}
+
+bool
+host_is_absent(const struct host *host)
+{
+	size_t lacking = 0;
+
+	for (size_t i = 0; i < COUNT(host->asked); i++) {
+		const struct fetch *fetch = host->asked[i];
+
+		if (fetch != NULL && fetch->outcome == OUTCOME_DATA)
+			return false;
+		if (fetch != NULL && outcome_is_absence(fetch->outcome))
+			lacking += fetch->outcome == OUTCOME_NXDOMAIN ? 2 : 1;
+	}
+	return lacking >= 2 && host->addresses.len == 0;
+}
+
+const struct fetch *
+host_any_asked(const struct host *host)
+{
+	return host->asked[0] ? host->asked[0] : host->asked[1];
+}
+
+const struct address *
+entry_address(const struct entry *entry, size_t address)
+{
+	return &entry->host->addresses.at[entry->first_address + address].address;
+}
+
+const struct probe_result *
+entry_probe(const struct entry *entry, size_t address)
+{
+	return entry->results ? &entry->results[entry->first_address + address] : NULL;
+}
+
+const char *
+entry_obstacle(const struct entry *entry)
+{
+	switch (entry->state) {
+	case STATE_OK:
+		return entry->results ? entry->results[0].detail : "it cannot be tested";
+	case STATE_UNRESOLVED:
+		return "its address is not known";
+	case STATE_NO_ADDRESS:
+		if (host_is_absent(entry->host))
+			return "it has no address";
+		return "it has no address of the wanted family";
+	case STATE_UNSAFE:
+		return "its name is not safe to use";
+	default:
+		return "the protocol's clients refuse it";
+	}
+}
+
+bool
+near_miss_is_real(const struct fetch *missing, const struct fetch *near)
+{
+	if (near->outcome != OUTCOME_DATA || near->aliases.len > 0 || near->answer->wildcard)
+		return false;
+	return missing->question.type != TYPE_SRV || rrs_real_targets(near->records) > 0;
+}
+
+bool
+authority_answered(const struct authority *authority)
+{
+	const struct fetch *fetch = authority->records;
+
+	return fetch != NULL && fetch->answer != NULL && fetch->answer->flags & FLAG_AA &&
+	    (outcome_is_known(fetch->outcome) || fetch->outcome == OUTCOME_ALIAS);
+}
+
+const char *
+status_name(enum status status)
+{
+	static const char *const names[] = {"ok", NULL, "invalid", "nxdomain", "not-offered",
+	    "nodata", "failure", "unreachable", "cancelled"};
+
+	return names[status];
+}
+
+bool
+status_is_permanent(enum status status)
+{
+	return status == STATUS_INVALID || status == STATUS_NXDOMAIN ||
+	    status == STATUS_NOT_OFFERED;
+}
+
+const char *
+state_name(enum state state)
+{
+	return (const char *[]){"ok", "unresolved", "no-address", "unsafe", "refused"}[state];
+}
+
+const char *
+entry_source_name(enum entry_source source)
+{
+	return (const char *[]){"srv", "fallback", "naptr", "literal", "uri"}[source];
+}
+
+const char *
+health_name(enum health health)
+{
+	return (const char *[]){"not-tested", "up", "down"}[health];
+}
+
+const char *
+severity_name(enum severity severity)
+{
+	return (const char *[]){"note", "warning", "error"}[severity];
+}
+
+const char *
+step_result_name(enum step_result result)
+{
+	static const char *const names[] = {"taken", "broken", "other-service", "closed",
+	    "no-match", "not-applied", "repeat", "loop", "too-deep"};
+
+	return names[result];
+}

@@ -1,0 +1,266 @@
+/*
+ * Everything about one query. A lookup fills it in, checks add findings from what is in it, and
+ * writers only read it. All of it lives in the report's arena.
+ */
+#ifndef SRVQ_REPORT_REPORT_H
+#define SRVQ_REPORT_REPORT_H
+
+#include "dns/answer.h"
+#include "dns/naptr.h"
+#include "report/catalog.h"
+
+/* The values are the exit statuses. */
+enum status {
+	STATUS_OK = 0,
+	STATUS_INVALID = 2,
+	STATUS_NXDOMAIN = 3,
+	STATUS_NOT_OFFERED = 4,
+	STATUS_NODATA = 5,
+	STATUS_FAILURE = 6,
+	STATUS_UNREACHABLE = 7,
+	STATUS_CANCELLED = 8,
+};
+
+/* A question, followed through its aliases to the end. */
+struct fetch {
+	struct fetch *next;
+	struct question question;
+	enum outcome outcome;
+	const char *why;    /* Of a failure. */
+	const uint8_t *end; /* The name that the outcome is about. */
+	struct rrs records;
+	VEC(const struct rr *) aliases;
+	VEC(struct answer *) answers;
+	const struct answer *answer; /* The last; NULL if there is none. */
+	uint32_t age;
+	bool for_fallback;
+	/* Only with --check: */
+	const struct fetch *unchecked; /* After SERVFAIL, the same with CD set. */
+	struct evidence *evidence;
+};
+
+struct authority {
+	const uint8_t *name;
+	const struct fetch *records, *soa; /* NULL if it has no address, and then ... */
+	bool nameless;                     /* ... whether that is certain. */
+};
+
+enum near_miss_kind {
+	NEAR_ORIGIN_DOUBLED,
+	NEAR_LABELS,
+	NEAR_TRANSPORT,
+};
+
+/* A name where the records of a missing one may have ended up. */
+struct near_miss {
+	enum near_miss_kind kind;
+	const struct fetch *fetch;
+};
+
+struct evidence {
+	const struct fetch *tcp;            /* The same question to the same server. */
+	const struct fetch *wildcard_probe; /* A sibling that nobody has, which shows a wildcard. */
+	VEC(struct authority) authorities;
+	const char *no_authorities; /* Why none was asked, if they should have been. */
+	VEC(struct near_miss) near_misses;
+};
+
+/* A record set that the walk used, or looked for. */
+struct set {
+	const struct fetch *fetch;
+	bool by_naptr;   /* A rule led here. */
+	bool check_only; /* A client would not come here. */
+	bool optional;   /* Nobody would miss it. */
+};
+
+struct host_address {
+	struct address address;
+	int preference;
+	const struct rr *rr; /* NULL if it was typed. */
+};
+
+struct host {
+	struct host *next;
+	const uint8_t *name; /* NULL if an address was typed. */
+	const char *text;    /* Without the final dot. */
+	bool safe;
+	const struct fetch *asked[2]; /* A and AAAA; NULL if not asked. */
+	VEC(const struct rr *) additional;
+	VEC(struct host_address) addresses; /* Best first. */
+};
+
+enum state {
+	STATE_OK,
+	STATE_UNRESOLVED,
+	STATE_NO_ADDRESS,
+	STATE_UNSAFE,
+	STATE_REFUSED,
+};
+
+enum entry_source {
+	ENTRY_SRV,
+	ENTRY_FALLBACK,
+	ENTRY_NAPTR,
+	ENTRY_LITERAL,
+	ENTRY_URI,
+};
+
+enum health {
+	HEALTH_NOT_TESTED,
+	HEALTH_UP,
+	HEALTH_DOWN,
+};
+
+struct probe_result {
+	enum health health;
+	bool bad_certificate;
+	usec time;
+	char detail[128];
+};
+
+/* A place in the contact order. */
+struct entry {
+	struct host *host;
+	const struct rr *rr; /* NULL for a fallback or a literal. */
+	uint16_t port, priority, weight;
+	uint32_t ttl;
+	double chance;
+	size_t rank;
+	size_t tier; /* Entries of one tier were drawn against each other. */
+	const char *transport;
+	enum entry_source source;
+	enum state state;
+	bool usable;
+	bool kept;       /* It is part of the result: no selection has dropped it. */
+	bool check_only; /* As in struct set. */
+	bool repeat;     /* Its record is an earlier entry's too. */
+
+	const struct known_service *known;   /* NULL if its service is not. */
+	const struct protocol *profile;      /* That it was found by; NULL for a plain name. */
+	const uint8_t *domain;               /* The service's, for its certificate. */
+	struct probe_result *results;        /* One for each address; NULL if none was tested. */
+	size_t first_address, address_count; /* Those of the host that are part of the result. */
+
+	struct span uri;      /* Where the protocol makes one from the entry. */
+	struct span instance; /* DNS-SD */
+	const struct rr *txt;
+};
+
+struct uri {
+	struct span text, service;
+	bool kept;
+	bool of_entry; /* It only restates an entry. */
+};
+
+enum step_result {
+	STEP_TAKEN,
+	STEP_BROKEN,
+	STEP_OTHER_SERVICE,
+	STEP_CLOSED,
+	STEP_NO_MATCH,
+	STEP_NOT_APPLIED, /* There is no input for its regexp. */
+	STEP_REPEAT,      /* It leads where an earlier rule did. */
+	STEP_LOOP,
+	STEP_TOO_DEEP,
+};
+
+/* A NAPTR rule as the walk met it. The steps below it follow it, one level deeper. */
+struct step {
+	const struct rr *rule;
+	unsigned depth;
+	const char *protocol; /* That this part of an S-NAPTR walk is for. */
+	enum step_result result;
+	enum naptr_fault fault;
+	const char *why; /* The fault, or else why it was not taken. */
+	bool check_only;
+	struct span uri;
+	const uint8_t *name;       /* What it rewrote to, if not a URI. */
+	const struct fetch *found; /* What is there. */
+	bool dead_end;
+	size_t first_entry, entry_count;
+};
+
+enum severity {
+	SEVERITY_NOTE,
+	SEVERITY_WARNING,
+	SEVERITY_ERROR,
+};
+
+enum remark_kind {
+	REMARK_VIOLATION, /* Of a protocol's rule. */
+	REMARK_UNCHECKED,
+	REMARK_UNREADABLE,
+};
+
+/* Something that only a walk or the zone reader can know, for a check to report. */
+struct remark {
+	enum remark_kind kind;
+	enum severity severity;
+	const uint8_t *name;
+	struct place place;
+	const char *message, *fix;
+};
+
+struct finding {
+	const char *code;
+	enum severity severity;
+	const uint8_t *name;
+	struct place place;
+	const char *message, *fix;
+	bool explains_gap; /* It says why something is missing from the result. */
+};
+
+struct report {
+	struct arena arena;
+	struct query query;
+	const uint8_t *name; /* After the search list. */
+	enum status status;
+	const char *reason; /* Why the status is not ok. */
+	bool offline, probed;
+	bool narrowed;         /* Only some of the entries were wanted. */
+	struct fetch *fetches; /* Every question, in the order asked. */
+	struct host *hosts;
+	VEC(struct set) sets;
+	VEC(struct step) steps;
+	VEC(struct entry) entries;
+	VEC(struct uri) uris;
+	VEC(const char *) notes; /* On how the protocol's clients behave. */
+	VEC(struct remark) remarks;
+	VEC(struct finding) findings;
+	const char *checked; /* What --check looked at. */
+};
+
+void report_clear(struct report *report);
+/* Forgets what a walk has put in, but keeps the answers. */
+void report_rewind(struct report *report);
+void report_fail(struct report *report, enum status status, const char *format, ...) PRINTF(3, 4);
+struct remark *report_remark(struct report *report, enum remark_kind kind, const uint8_t *name,
+    const char *format, ...) PRINTF(4, 5);
+/* Copies the finding and all that it points to, but the file name. */
+void report_adopt(struct report *report, const struct finding *finding);
+size_t report_count(const struct report *report, enum severity severity);
+size_t report_usable(const struct report *report);
+
+/* Whether it is certain that the host has no address of either family. */
+bool host_is_absent(const struct host *host);
+/* One of the host's address questions, which share their aliases; NULL if none was asked. */
+const struct fetch *host_any_asked(const struct host *host);
+/* Why an entry is not usable. */
+const char *entry_obstacle(const struct entry *entry);
+/* These two count from the first address that is part of the result. */
+const struct address *entry_address(const struct entry *entry, size_t address);
+const struct probe_result *entry_probe(const struct entry *entry, size_t address);
+/* Whether a name near the missing one has records of its own. */
+bool near_miss_is_real(const struct fetch *missing, const struct fetch *near);
+/* Whether a server that a question was put to directly gave its own view. */
+bool authority_answered(const struct authority *authority);
+
+const char *status_name(enum status status);
+bool status_is_permanent(enum status status);
+const char *state_name(enum state state);
+const char *entry_source_name(enum entry_source source);
+const char *health_name(enum health health);
+const char *severity_name(enum severity severity);
+const char *step_result_name(enum step_result result);
+
+#endif

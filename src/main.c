@@ -1,4 +1,5 @@
 /* srvq: SRV and NAPTR records, what a client does with them, and what is wrong with them. */
+#include "cli/secret.h"
 #include "protocol/protocols.h"
 #include "run/commands.h"
 #include "run/runner.h"
@@ -8,12 +9,14 @@
 static int
 refuse(struct session *session, struct sink *sink, const struct error *error)
 {
+	const char *text = secret_censor_message(&session->arena, error->text);
+
 	if (session->options.nagios) {
-		struct report report = {.reason = error->text};
+		struct report report = {.reason = text};
 
 		output_nagios(&sink->page, &report, &(struct totals){.invalid = 1}, NAGIOS_UNKNOWN);
 	}
-	output_complaint(&sink->page.err, &session->style, error->text);
+	output_complaint(&sink->page.err, &session->style, text);
 	return session->options.nagios ? NAGIOS_UNKNOWN : STATUS_INVALID;
 }
 

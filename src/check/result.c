@@ -109,7 +109,7 @@ no_records(struct check *check)
 static bool
 say_failed(struct check *check, const struct fetch *fetch, struct subject subject)
 {
-	if (fetch == NULL || fetch_is_bogus(fetch) ||
+	if (fetch == NULL || fetch->limit != NULL || fetch_is_bogus(fetch) ||
 	    (fetch->outcome != OUTCOME_FAILED &&
 	        (fetch->outcome != OUTCOME_UNKNOWN || fetch->question.type != TYPE_SRV)))
 		return false;
@@ -120,6 +120,29 @@ say_failed(struct check *check, const struct fetch *fetch, struct subject subjec
 	return true;
 }
 
+/* All that one limit cut off is one finding. */
+static void
+say_cut_off(struct check *check)
+{
+	const struct fetch *first = NULL;
+	size_t more = 0;
+
+	for (const struct fetch *fetch = check->report->fetches; fetch != NULL;
+	     fetch = fetch->next) {
+		if (fetch->limit != NULL && !fetch->for_evidence) {
+			more += first != NULL;
+			first = first ? first : fetch;
+		}
+	}
+	if (first != NULL)
+		check_say(check, about_query(check),
+		    "no answer for %s %s%s: %s, so the result may be incomplete",
+		    check_name(check, first->question.name),
+		    rrtype_find(first->question.type)->name,
+		    more > 0 ? arena_printf(check->arena, " and %zu more", more) : "",
+		    first->limit);
+}
+
 void
 lookup_failed(struct check *check)
 {
@@ -128,6 +151,7 @@ lookup_failed(struct check *check)
 	/* Then there is no result, and the status says so. */
 	if (report->status == STATUS_FAILURE || report->query.kind == QUERY_NAPTR_LINT)
 		return;
+	say_cut_off(check);
 	EACH (const struct set, set, report->sets)
 		say_failed(check, set->fetch, about_fetch(set->fetch));
 	for (size_t i = 0; i < report->entries.len; i++) {

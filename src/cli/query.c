@@ -1,5 +1,6 @@
 #include "cli/query.h"
 
+#include "cli/secret.h"
 #include "cli/uri.h"
 #include "util/lines.h"
 #include "util/uri.h"
@@ -181,20 +182,22 @@ query_parse(struct query *query, const struct span *words, size_t count,
     const struct query_rules *options, struct arena *arena)
 {
 	struct span last = words[count == 3 ? 2 : 0];
+	struct censored censored;
 	struct error error;
 	bool good;
 
 	/* As a SIP header has it. */
 	if (last.len > 2 && last.at[0] == '<' && last.at[last.len - 1] == '>')
 		last = (struct span){last.at + 1, last.len - 2};
-	*query = (struct query){.kind = options->naptr ? QUERY_NAPTR : QUERY_NAME,
-	    .text = uri_redact(arena, last, options->naptr)};
+	censored = secret_censor(arena, last, options->naptr);
+	*query = (struct query){
+	    .kind = options->naptr ? QUERY_NAPTR : QUERY_NAME, .text = censored.shown};
 	if (count == 3) {
 		query->text = arena_printf(
 		    arena, "%.*s %.*s %s", SPAN_ARG(words[0]), SPAN_ARG(words[1]), query->text);
 		good = parse_three_words(query, words, arena, &error);
 	} else {
-		good = parse_word(query, last, options, arena, &error);
+		good = parse_word(query, censored.parsed, options, arena, &error);
 	}
 	if (good && query->text[0] == '-')
 		good = FAIL(&error, "it starts with a hyphen");
@@ -264,7 +267,7 @@ query_parse_line(struct query *query, char *line, size_t len, const struct query
 		query_parse(query, fields, count, &own, arena);
 		return true;
 	}
-	query->text = uri_redact(arena, text, false);
+	query->text = secret_censor(arena, text, false).shown;
 	reject(query,
 	    count == SIZE_MAX
 	        ? "a quote is never closed"

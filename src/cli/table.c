@@ -19,7 +19,7 @@ const struct option option_table[] = {
 	{OPTION_TEXT, AT(naptr_input), 0, "naptr-input", "TEXT", .help = "what regexps are applied to"},
 	{OPTION_TEXT, AT(enum_suffix), 0, "enum-suffix", "NAME", .help = "look numbers up here, not in e164.arpa"},
 	{OPTION_LIST, AT(files), 'f', "file", "FILE", .help = "read a query per line; - is standard input"},
-	{OPTION_NUMBER, AT(concurrency), 0, "concurrency", "N", "questions in flight (64)", PORTS},
+	{OPTION_NUMBER, AT(concurrency), 0, "concurrency", "N", "most questions in flight", PORTS},
 	{OPTION_RATE, AT(spacing), 0, "rate", "N", .help = "+per second"},
 	{OPTION_TEXT, AT(type), 't', NULL, "TYPE", .choices = "SRV NAPTR"},
 	{OPTION_TEXT, AT(class), 'c', NULL, "CLASS", .choices = "IN"},

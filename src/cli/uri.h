@@ -4,8 +4,6 @@
 
 #include "cli/query.h"
 
-/* The text with any password replaced by three stars. */
-char *uri_redact(struct arena *arena, struct span text, bool any_scheme);
 bool uri_is_number(struct span text);
 /* Whether the scheme, in any case, picks a profile or an application. */
 bool uri_scheme_is_known(struct span scheme);

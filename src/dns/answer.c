@@ -130,11 +130,14 @@ classify(struct answer *draft, const struct message *reply, const uint8_t *end, 
 		draft->ttl = 0;
 	} else if (reply->rcode == RCODE_NOERROR && draft->soa == NULL && draft->aliases.len > 0) {
 		draft->outcome = OUTCOME_ALIAS;
-	} else if (reply->rcode == RCODE_NOERROR && draft->soa == NULL && ns != NULL &&
-	    !(reply->flags & FLAG_AA)) { /* RFC 2308 section 2.2 */
+	} else if (reply->rcode == RCODE_NOERROR && draft->soa == NULL &&
+	    !(reply->flags & FLAG_AA) &&
+	    (ns != NULL || !(reply->flags & FLAG_RA))) { /* RFC 2308 section 2.2 */
 		draft->outcome = OUTCOME_FAILED;
-		draft->why = arena_printf(
-		    arena, "a referral to the servers of %s", name_host(arena, ns->owner));
+		draft->why = ns == NULL
+		    ? "an empty reply from a server that is neither authoritative nor recursive"
+		    : arena_printf(
+		          arena, "a referral to the servers of %s", name_host(arena, ns->owner));
 		draft->ttl = 0;
 	} else {
 		draft->outcome = reply->rcode == RCODE_NXDOMAIN ? OUTCOME_NXDOMAIN : OUTCOME_NODATA;
@@ -305,8 +308,8 @@ answer_drop(struct answer *answer)
 const struct exchange *
 answer_exchange(const struct answer *answer)
 {
-	for (size_t i = answer ? answer->exchanges.len : 0; i-- > 0;)
-		if (answer->exchanges.at[i].result == EXCHANGE_REPLY)
+	for (size_t i = 0; answer != NULL && i < answer->exchanges.len; i++)
+		if (answer->exchanges.at[i].decisive)
 			return &answer->exchanges.at[i];
 	return NULL;
 }

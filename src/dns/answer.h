@@ -9,6 +9,7 @@ enum {
 	ASK_TCP = 1,       /* Over TCP only. */
 	ASK_UNCHECKED = 2, /* With CD set. */
 	ASK_NO_RECURSE = 4,
+	ASK_DNSSEC = 8, /* With DO set. */
 };
 
 struct question {
@@ -44,6 +45,7 @@ struct exchange {
 	enum dns_transport transport;
 	enum exchange_result result;
 	bool edns;
+	bool decisive; /* Its reply is the one that the answer was made from. */
 	uint16_t flags, rcode;
 	usec time;
 	const char *error;        /* With EXCHANGE_NO_ROUTE and EXCHANGE_ERROR. */
@@ -93,7 +95,7 @@ struct answer *answer_new_failure(
     enum outcome outcome, const char *why, const struct message *reply, struct exchanges exchanges);
 struct answer *answer_hold(struct answer *answer);
 void answer_drop(struct answer *answer);
-/* The exchange that brought the last reply, or NULL. */
+/* The exchange that the answer was made from, or NULL if no server replied. */
 const struct exchange *answer_exchange(const struct answer *answer);
 
 const char *dns_transport_name(enum dns_transport transport);

@@ -203,10 +203,10 @@ message_answers(const uint8_t *wire, size_t len, const uint8_t *name, uint16_t t
 	if (len < HEADER_SIZE || (get16(wire + 2) & (FLAG_QR | FLAG_OPCODE)) != FLAG_QR)
 		return false;
 	rcode = get16(wire + 2) & FLAG_RCODE;
-	/* A server that could not or would not read the query may leave the question out. */
+	/* A server that refuses the query, or sends us to TCP, may leave the question out. */
 	if (get16(wire + 4) == 0 || len == HEADER_SIZE)
 		return rcode == RCODE_FORMERR || rcode == RCODE_SERVFAIL || rcode == RCODE_NOTIMP ||
-		    rcode == RCODE_REFUSED;
+		    rcode == RCODE_REFUSED || get16(wire + 2) & FLAG_TC;
 	return get16(wire + 4) == 1 && frames_next(&frames, &question) && question.type == type &&
 	    question.class == CLASS_IN && name_equal(question.owner, name);
 }

@@ -82,6 +82,13 @@ void message_parse(struct message *message, const uint8_t *wire, size_t len);
 /* Whether this replies to that question. The caller has matched the ID and the source. */
 bool message_answers(const uint8_t *wire, size_t len, const uint8_t *name, uint16_t type);
 
+/* Whether a reply with this code says what is at the name. */
+static inline bool
+rcode_is_answer(unsigned rcode)
+{
+	return rcode == RCODE_NOERROR || rcode == RCODE_NXDOMAIN;
+}
+
 const char *rcode_name(unsigned rcode);
 const char *ede_name(unsigned code);
 /* Whether the extended error says that DNSSEC validation failed. */

@@ -97,9 +97,11 @@ rewrite(struct walker *w, struct step *step, const struct naptr *rule, const cha
 		return true;
 	}
 	if (w->walk->costly_regexps >= LIMIT_COSTLY_REGEXPS)
-		return reject(w, step, NAPTR_BAD_REGEXP,
-		    "it was not tried: " QUOTE(
-		        LIMIT_COSTLY_REGEXPS) " before it were past the work limit");
+		return reject(w, step,
+		    w->walk->costly_regexps++ == LIMIT_COSTLY_REGEXPS ? NAPTR_BAD_REGEXP
+		                                                      : NAPTR_SOUND,
+		    "no regexp is tried once " QUOTE(
+		        LIMIT_COSTLY_REGEXPS) " have been past the work limit");
 	switch (subst_apply(rule->regexp, input, &out, &why)) {
 	case SUBST_MATCH:
 		good = take_result(w, step, naptr_flag(rule), (struct span){out.data, out.len});
@@ -198,7 +200,7 @@ follow_terminal(struct walker *w, struct step *step, int flag, const struct serv
 		    "it with --fallback");
 	walk_add(walk, hosts_named(walk->lookup, step->name), service->port, ENTRY_NAPTR, service);
 	walk->report->entries.at[step->first_entry].rr = step->rule;
-	walk->report->entries.at[step->first_entry].ttl = step->rule->ttl;
+	walk->report->entries.at[step->first_entry].ttl = walk->ttl;
 	step->entry_count = 1;
 }
 
@@ -250,6 +252,7 @@ visit(struct walker *w, const struct fetch *set, unsigned depth)
 	bool closes = !w->app->backtracks && !walk->options->all_orders && !w->lint;
 	uint16_t matched_order = 0;
 	size_t wanted_count = 0;
+	uint32_t ttl = walk->ttl;
 
 	EACH (const struct rr, rr, set->records) {
 		struct naptr rule = rr_naptr(rr);
@@ -277,8 +280,10 @@ visit(struct walker *w, const struct fetch *set, unsigned depth)
 			matched_order = rule.order;
 		}
 		walk->check_only = check_only || closed;
+		walk->ttl = MIN(ttl, fetch_ttl(set, rrs_least_ttl(set->records)));
 		follow(w, step, service);
 		walk->check_only = check_only;
+		walk->ttl = ttl;
 	}
 	return wanted_count;
 }

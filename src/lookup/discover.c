@@ -2,17 +2,20 @@
 
 #include "lookup/evidence.h"
 
+static const struct fetch *
+ask_wildcard_probe(struct walk *walk, const uint8_t *name)
+{
+	return fetch_need(&walk->lookup->fetcher, evidence_wildcard_probe(walk->arena, name),
+	    TYPE_SRV, STAGE_PLAN);
+}
+
 /* A wildcard gives a name that nobody has the same records. */
 static bool
 is_wildcard(struct walk *walk, const struct fetch *fetch)
 {
-	const struct fetch *wildcard_probe;
-
 	if (walk->report->offline)
 		return fetch->answers.at[0]->wildcard;
-	wildcard_probe = fetch_need(&walk->lookup->fetcher,
-	    evidence_wildcard_probe(walk->arena, fetch->question.name), TYPE_SRV, STAGE_PLAN);
-	return rrs_equal(wildcard_probe->records, fetch->records);
+	return rrs_equal(ask_wildcard_probe(walk, fetch->question.name)->records, fetch->records);
 }
 
 static int
@@ -33,6 +36,9 @@ ask_all(struct walk *walk)
 		if (!(known->service->flags & SERVICE_SITE) || walk->options->site != NULL)
 			walk_ask_service(walk, known->service);
 	walk->optional = false;
+	/* Now, and not a round trip later when it is known which are needed. */
+	for (size_t i = 0; i < walk->report->sets.len && !walk->report->offline; i++)
+		ask_wildcard_probe(walk, walk->report->sets.at[i].fetch->question.name);
 }
 
 void

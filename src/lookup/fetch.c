@@ -9,6 +9,7 @@ struct pending_fetch {
 	bool open;       /* The source has the request. */
 	unsigned stages; /* That wait for it, as bits. */
 	unsigned pass;
+	usec held_before; /* By the questions that led to it. */
 };
 
 static void answered(struct request *request, struct answer *answer);
@@ -27,15 +28,17 @@ submit(struct pending_fetch *pending)
 	struct fetcher *fetcher = pending->fetcher;
 
 	if (fetcher->halted != NULL) {
-		fail(&pending->fetch, fetcher->halted);
+		fail(&pending->fetch, pending->fetch.limit = fetcher->halted);
 	} else if (++fetcher->questions > LIMIT_QUESTIONS) {
 		fail(&pending->fetch,
-		    "the query needs more than the limit of " QUOTE(LIMIT_QUESTIONS) " questions");
+		    pending->fetch.limit = "the query needs more than the limit of " QUOTE(
+		        LIMIT_QUESTIONS) " questions");
 	} else {
 		pending->request.question = pending->fetch.question;
 		pending->request.question.name = pending->fetch.end;
 		pending->request.done = answered;
 		pending->open = true;
+		pending->held_before = fetcher->held;
 		source_ask(fetcher->source, &pending->request);
 	}
 }
@@ -76,6 +79,11 @@ absorb(struct pending_fetch *pending, struct answer *answer)
 	*VEC_ADD(arena, fetch->answers) = answer;
 	fetch->answer = answer;
 	fetch->age = pending->request.age;
+	fetch->alias_ttl = answer->aliases.len > 0
+	    ? fetch_ttl(fetch, rrs_least_ttl(answer->aliases))
+	    : fetch->alias_ttl;
+	pending->fetcher->held =
+	    MAX(pending->fetcher->held, pending->held_before + pending->request.held);
 	for (size_t i = 0; i < answer->aliases.len && broken == NULL; i++)
 		broken = follow(arena, fetch, &answer->aliases.at[i]);
 	if (broken != NULL) {
@@ -146,8 +154,11 @@ fetch_ask(struct fetcher *fetcher, struct question question)
 	if (question.server != NULL)
 		question.server = arena_copy(arena, question.server, sizeof *question.server);
 	pending = arena_alloc(arena, sizeof *pending);
-	*pending = (struct pending_fetch){
-	    .fetch = {.question = question, .end = question.name}, .fetcher = fetcher};
+	*pending = (struct pending_fetch){.fetch = {.question = question,
+	                                      .end = question.name,
+	                                      .alias_ttl = TTL_MAX,
+	                                      .for_evidence = true},
+	    .fetcher = fetcher};
 	table_add(&fetcher->index, hash, pending);
 	*(fetcher->last ? &fetcher->last->next : &fetcher->report->fetches) = &pending->fetch;
 	fetcher->last = &pending->fetch;
@@ -160,6 +171,7 @@ fetch_await(struct fetcher *fetcher, struct fetch *fetch, enum stage stage)
 {
 	struct pending_fetch *pending = (struct pending_fetch *)fetch;
 
+	fetch->for_evidence &= stage == STAGE_EVIDENCE;
 	if (pending->open && !(pending->stages & 1U << stage)) {
 		pending->stages |= 1U << stage;
 		fetcher->waiting[stage]++;
@@ -185,6 +197,20 @@ fetch_mark(struct fetcher *fetcher, struct fetch *fetch)
 	return first;
 }
 
+usec
+fetch_held(struct fetcher *fetcher)
+{
+	usec held = fetcher->held;
+
+	for (struct fetch *fetch = fetcher->report->fetches; fetch != NULL; fetch = fetch->next) {
+		struct pending_fetch *pending = (struct pending_fetch *)fetch;
+		usec own = pending->open ? source_held(fetcher->source, &pending->request) : 0;
+
+		held = MAX(held, pending->held_before + own);
+	}
+	return held;
+}
+
 void
 fetch_fail_all(struct fetcher *fetcher)
 {
@@ -197,6 +223,7 @@ fetch_fail_all(struct fetcher *fetcher)
 		answer = source_progress(fetcher->source, &pending->request, fetcher->halted);
 		source_cancel(fetcher->source, &pending->request);
 		absorb(pending, answer);
+		fetch->limit = fetcher->halted;
 		release(pending);
 	}
 }

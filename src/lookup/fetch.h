@@ -29,6 +29,7 @@ struct fetcher {
 	struct fetch *last;
 	size_t questions;
 	size_t waiting[STAGE_COUNT];
+	usec held;          /* The longest that a chain of its questions has waited to be sent. */
 	unsigned pass;      /* Of the plan. */
 	const char *halted; /* Why nothing more may be asked. */
 };
@@ -42,6 +43,8 @@ struct fetch *fetch_need(
     struct fetcher *fetcher, const uint8_t *name, uint16_t type, enum stage stage);
 /* Returns whether this is the first call for the fetch in the plan's current pass. */
 bool fetch_mark(struct fetcher *fetcher, struct fetch *fetch);
+/* `held`, with the questions that are still open. */
+usec fetch_held(struct fetcher *fetcher);
 void fetch_fail_all(struct fetcher *fetcher);
 void fetch_cancel_all(struct fetcher *fetcher);
 

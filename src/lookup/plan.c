@@ -83,12 +83,12 @@ search(struct walk *walk)
 	walk->report->name = walk->domain;
 }
 
-/* One of the host's address records; NULL if there is none, or none yet. */
-static const struct rr *
-find_address(struct walk *walk, const uint8_t *name, enum family families)
+/* Whether the host is known to have an address. If so, lowers `*ttl` to that of its addresses. */
+static bool
+find_address(struct walk *walk, const uint8_t *name, enum family families, uint32_t *ttl)
 {
 	static const uint16_t types[] = {TYPE_A, TYPE_AAAA};
-	const struct rr *found = NULL;
+	bool found = false;
 
 	for (size_t i = 0; i < COUNT(types); i++) {
 		struct fetch *fetch;
@@ -97,10 +97,12 @@ find_address(struct walk *walk, const uint8_t *name, enum family families)
 			continue;
 		fetch = fetch_need(&walk->lookup->fetcher, name, types[i], STAGE_PLAN);
 		fetch->for_fallback = true;
-		if (fetch->outcome == OUTCOME_DATA)
-			found = fetch->records.at;
-		else if (walk->address_only)
+		if (fetch->outcome == OUTCOME_DATA) {
+			found = true;
+			*ttl = MIN(*ttl, fetch_ttl(fetch, rrs_least_ttl(fetch->records)));
+		} else if (walk->address_only) {
 			walk_has(walk, fetch);
+		}
 	}
 	return found;
 }
@@ -114,7 +116,8 @@ fall_back(struct walk *walk)
 	const uint8_t *typed = walk->found ? walk->domain : query->name, *name;
 	uint16_t port = walk->address_only ? query->port : walk->options->fallback_port;
 	struct service *plain = arena_zero(walk->arena, sizeof *plain);
-	const struct rr *address = NULL;
+	uint32_t ttl = TTL_MAX;
+	bool found = false;
 
 	if (query->kind == QUERY_NAME) {
 		struct service_name parts = service_name_of(typed);
@@ -128,18 +131,19 @@ fall_back(struct walk *walk)
 	if (walk->fallback.len == 0 || name_is_root(typed))
 		return;
 	name = typed;
-	for (size_t n = 0; walk->options->resolve && address == NULL; n++) {
+	for (size_t n = 0; walk->options->resolve && !found; n++) {
 		if ((name = candidate(walk, typed, n)) == NULL || walk_waiting(walk))
 			return;
 		if (!name_is_root(name))
-			address = find_address(walk, name, hosts_families(walk->lookup, source));
+			found =
+			    find_address(walk, name, hosts_families(walk->lookup, source), &ttl);
 	}
 	for (size_t i = 0; i < walk->fallback.len; i++) {
 		const struct service *service = walk->fallback.at[i];
 		struct entry *entry = walk_add(walk, hosts_named(walk->lookup, name),
 		    port ? port : service->port, source, service);
 
-		entry->ttl = address ? address->ttl : 0;
+		entry->ttl = found ? ttl : 0;
 		entry->domain = name;
 	}
 }
@@ -152,7 +156,8 @@ plan_make(struct lookup *lookup)
 	    .report = report,
 	    .arena = &report->arena,
 	    .options = lookup->options,
-	    .query = &report->query};
+	    .query = &report->query,
+	    .ttl = TTL_MAX};
 
 	lookup->fetcher.pass++;
 	report_rewind(report);

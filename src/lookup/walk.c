@@ -158,7 +158,7 @@ walk_draw(struct walk *walk, const struct service_set *offers, size_t count)
 		size_t before = len;
 
 		patterns[i] = pattern_for(walk, offers[i].service, fetch->question.name);
-		patterns[i].ttl = ttl - MIN(ttl, fetch->age);
+		patterns[i].ttl = MIN(fetch_ttl(fetch, ttl), walk->ttl);
 		patterns[i].repeat = offers[i].repeat;
 		EACH (const struct rr, rr, fetch->records) {
 			struct srv srv = rr_srv(rr);

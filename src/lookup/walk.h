@@ -19,8 +19,9 @@ struct walk {
 	const struct lookup_options *options;
 	const struct query *query;
 	const struct protocol *protocol; /* NULL outside profiles. */
-	const uint8_t *domain;          /* The query's name, or what the search list made of it. */
+	const uint8_t *domain;           /* The query's name, or what the search list made of it. */
 	struct rng rng;
+	uint32_t ttl; /* The least of the records that led to where the walk is. */
 	size_t tiers, ranks, costly_regexps;
 	bool check_only, by_naptr, optional;          /* For the sets and entries that are added. */
 	bool found;                                   /* There were records for this client. */

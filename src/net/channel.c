@@ -9,13 +9,15 @@
 #include "net/stream.h"
 #include "util/random.h"
 
-/* A UDP socket is retired after this many queries, to keep source ports unpredictable (RFC 5452).
- */
-#define QUERIES_PER_PORT 32
+#define QUERIES_PER_PORT 32 /* Source ports must stay unpredictable (RFC 5452). */
+#define SPARE_DESCRIPTORS 16
+#define UNPIPELINED_AT_FIRST 32
+#define MOST_DOUBLINGS 6
 
 struct transport {
 	struct loop *loop;
 	struct tls *tls;
+	size_t sockets, most_sockets;
 	/* One query packet is reused: making and freeing one costs more than all the rest. */
 	ldns_pkt *packet;
 	ldns_rr *question;
@@ -27,9 +29,11 @@ struct channel {
 	struct server *server;
 	struct list awaited;
 	size_t sent, answered;
+	size_t furthest; /* The place of the latest message that has been answered. */
+	usec last_delivery;
 	bool is_stream;
 	bool in_service; /* It takes new queries. */
-	bool busy;       /* It is calling awaited back, and must outlive that. */
+	bool busy;       /* It is calling back, and must outlive that. */
 	int fd;
 	struct watch watch;
 	struct stream stream;
@@ -43,7 +47,7 @@ transport_new(struct loop *loop, struct tls *tls)
 	struct transport *transport = mem_alloc(sizeof *transport);
 	ldns_rdf *owner = ldns_rdf_new(LDNS_RDF_TYPE_DNAME, 1, mem_zero(NAME_SIZE));
 
-	*transport = (struct transport){loop, tls, NULL, NULL, ldns_buffer_new(512)};
+	*transport = (struct transport){.loop = loop, .tls = tls, .wire = ldns_buffer_new(512)};
 	if (owner != NULL)
 		transport->packet =
 		    ldns_pkt_query_new(owner, LDNS_RR_TYPE_SRV, LDNS_RR_CLASS_IN, 0);
@@ -59,6 +63,12 @@ transport_free(struct transport *transport)
 	ldns_pkt_free(transport->packet);
 	ldns_buffer_free(transport->wire);
 	free(transport);
+}
+
+size_t
+transport_sockets(const struct transport *transport)
+{
+	return transport->sockets;
 }
 
 static struct span
@@ -77,7 +87,8 @@ build_query(
 	ldns_pkt_set_ad(transport->packet, ldns_pkt_rd(transport->packet));
 	ldns_pkt_set_cd(transport->packet, question->how & ASK_UNCHECKED);
 	ldns_pkt_set_edns_udp_size(transport->packet, form.edns_size);
-	ldns_pkt_set_edns_do(transport->packet, form.dnssec && form.edns_size > 0);
+	ldns_pkt_set_edns_do(
+	    transport->packet, (form.dnssec || question->how & ASK_DNSSEC) && form.edns_size > 0);
 	ldns_buffer_clear(transport->wire);
 	if (ldns_pkt2buffer_wire_compress(transport->wire, transport->packet, NULL) !=
 	    LDNS_STATUS_OK)
@@ -108,6 +119,7 @@ reap(struct channel *channel)
 	stream_close(&channel->stream);
 	if (channel->fd >= 0)
 		close(channel->fd);
+	channel->transport->sockets--;
 	free(channel);
 }
 
@@ -124,23 +136,36 @@ channel_cancel(struct pending_exchange *pending)
 }
 
 void
-server_hang_up(struct server *server)
+channel_retire(struct pending_exchange *pending)
 {
-	struct channel *channel = server->stream;
+	if (pending->channel != NULL)
+		withdraw(pending->channel);
+}
 
-	if (channel != NULL) {
-		withdraw(channel);
-		reap(channel);
-	}
+/* A server that answers in turn comes to a message when it has answered the one before. */
+usec
+channel_progress(struct pending_exchange *pending)
+{
+	const struct channel *channel = pending->channel;
+
+	if (channel == NULL || !channel->is_stream)
+		return 0;
+	if (channel->furthest < pending->place)
+		pending->turn = MAX(pending->turn, channel->last_delivery);
+	return channel->last_delivery;
 }
 
 void
-server_clear(struct server *server)
+channel_close_all(struct server *server)
 {
-	server_hang_up(server);
-	/* It is still there only while it delivers the last reply, and is then reaped. */
-	if (server->datagrams != NULL)
-		withdraw(server->datagrams);
+	struct channel *channels[] = {server->stream, server->datagrams};
+
+	for (size_t i = 0; i < COUNT(channels); i++) {
+		if (channels[i] != NULL) {
+			withdraw(channels[i]);
+			reap(channels[i]);
+		}
+	}
 }
 
 static void
@@ -164,7 +189,7 @@ report_error(struct timer *alarm)
 	struct channel *channel = CONTAINER(alarm, struct channel, alarm);
 
 	fail_all(channel,
-	    (struct exchange_event){.event = EVENT_UNREACHABLE,
+	    (struct exchange_event){.kind = EVENT_UNREACHABLE,
 	        .code = channel->error,
 	        .why = strerror(channel->error)});
 }
@@ -191,15 +216,20 @@ static void
 deliver(struct channel *channel, const uint8_t *wire, size_t len)
 {
 	struct pending_exchange *pending = len >= 2 ? exchange_with_id(channel, get16(wire)) : NULL;
-	struct exchange_event event = {.event = EVENT_STRAY, .message = {(const char *)wire, len}};
+	struct exchange_event event = {.kind = EVENT_STRAY, .message = {(const char *)wire, len}};
 
 	if (list_empty(&channel->awaited))
 		return;
 	if (pending == NULL) {
 		pending = (struct pending_exchange *)channel->awaited.next;
 	} else if (message_answers(wire, len, pending->question->name, pending->question->type)) {
-		event.event = EVENT_REPLY;
+		event.kind = EVENT_REPLY;
 		channel->answered++;
+		if (channel->is_stream) {
+			channel_progress(pending);
+			channel->furthest = MAX(channel->furthest, pending->place);
+			channel->last_delivery = loop_now(channel->transport->loop);
+		}
 		pending->channel = NULL;
 		list_remove(&pending->link);
 	}
@@ -222,18 +252,29 @@ datagrams_ready(struct watch *watch)
 	reap(channel);
 }
 
+/*
+ * A server may close a connection at any time (RFC 7766 section 6.2.4). Some serve one question on
+ * each, but so does one that is going down: pipelining is tried again, after a growing pause.
+ */
 static void
 stream_failed(struct channel *channel)
 {
 	const struct stream *stream = &channel->stream;
+	struct server *server = channel->server;
 	struct exchange_event event = {
-	    .event = EVENT_UNREACHABLE, .code = stream->code, .why = stream->why};
+	    .kind = EVENT_UNREACHABLE, .code = stream->code, .why = stream->why};
 
-	/* A server may close a connection at any time (RFC 7766 section 6.2.4). */
-	if (stream->open)
-		event.event = channel->sent > 1 ? EVENT_RESEND : EVENT_BROKEN;
-	if (event.event == EVENT_RESEND && channel->answered <= 1 && !list_empty(&channel->awaited))
-		channel->server->no_pipelining = true;
+	if (stream->bad_certificate)
+		event.kind = EVENT_UNTRUSTED;
+	else if (stream->connected)
+		event.kind = stream->open && channel->sent > 1 ? EVENT_RESEND : EVENT_BROKEN;
+	if (event.kind == EVENT_RESEND && !list_empty(&channel->awaited)) {
+		server->hang_ups =
+		    channel->answered > 1 ? 0 : MIN(server->hang_ups + 1, MOST_DOUBLINGS);
+		if (server->hang_ups > 0)
+			server->unpipelined = (size_t)UNPIPELINED_AT_FIRST
+			    << (server->hang_ups - 1);
+	}
 	fail_all(channel, event);
 }
 
@@ -275,6 +316,7 @@ channel_new(struct transport *transport, struct server *server, bool is_stream)
 	    .alarm.fire = report_error};
 	list_init(&channel->awaited);
 	*(is_stream ? &server->stream : &server->datagrams) = channel;
+	transport->sockets++;
 	if (is_stream) {
 		if (!stream_open(&channel->stream, transport->loop, &server->at, transport->tls,
 		        server->tls_name ? &identity : NULL))
@@ -285,6 +327,28 @@ channel_new(struct transport *transport, struct server *server, bool is_stream)
 		note_error(channel, errno);
 	}
 	return channel;
+}
+
+bool
+channel_prepare(struct transport *transport, struct server *server, bool stream)
+{
+	struct channel *channel;
+
+	if ((stream ? server->stream : server->datagrams) != NULL)
+		return true;
+	if (transport->sockets > 0 && transport->most_sockets == 0)
+		transport->most_sockets =
+		    MAX(socket_limit(), SPARE_DESCRIPTORS + 1) - SPARE_DESCRIPTORS;
+	if (transport->sockets > 0 && transport->sockets >= transport->most_sockets)
+		return false;
+	/* Another error shows when channel_send meets it again. */
+	if ((channel = channel_new(transport, server, stream))->error != 0) {
+		bool exhausted = socket_exhausted(channel->error);
+
+		reap(channel);
+		return !exhausted;
+	}
+	return true;
 }
 
 struct span
@@ -301,7 +365,8 @@ channel_send(struct transport *transport, struct server *server, struct pending_
 	while (exchange_with_id(channel, pending->id) != NULL);
 	pending->channel = channel;
 	list_append(&channel->awaited, &pending->link);
-	channel->sent++;
+	pending->place = ++channel->sent;
+	pending->turn = pending->sent;
 	query = build_query(transport, pending, form);
 	if (channel->error != 0)
 		return query;
@@ -313,7 +378,8 @@ channel_send(struct transport *transport, struct server *server, struct pending_
 	    !socket_would_block(errno)) {
 		note_error(channel, errno);
 	}
-	if (form.stream ? server->no_pipelining : channel->sent == QUERIES_PER_PORT)
+	if (form.stream ? server->unpipelined > 0 : channel->sent == QUERIES_PER_PORT)
 		withdraw(channel);
+	server->unpipelined -= form.stream && server->unpipelined > 0;
 	return query;
 }

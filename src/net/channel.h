@@ -1,47 +1,40 @@
-/* The sockets to DNS servers: sends queries, and hands each reply to the pending that it answers.
- */
+/* The sockets to DNS servers: sends queries, and hands each reply to the exchange it belongs to. */
 #ifndef SRVQ_NET_CHANNEL_H
 #define SRVQ_NET_CHANNEL_H
 
-#include "dns/answer.h"
 #include "net/loop.h"
+#include "net/server.h"
 #include "net/tls.h"
-#include "util/list.h"
 
 /* What all channels share. */
 struct transport;
 
-/* One server. */
-struct server {
-	struct endpoint at;
-	const char *tls_name; /* NULL for clear text. */
-	usec last_heard;
-	bool no_pipelining; /* It hangs up after one query. */
-	struct channel *datagrams, *stream;
-};
-
 enum exchange_event_kind {
-	EVENT_REPLY,       /* Source, ID and question match. The pending is over, as it is ... */
-	EVENT_UNREACHABLE, /* ... after these three. */
-	EVENT_BROKEN,
-	EVENT_RESEND, /* The server closed a connection that had served others. */
-	EVENT_STRAY,  /* Something else arrived. The wait goes on. */
+	EVENT_STRAY, /* Something else arrived, and the wait goes on. The others end it. */
+	EVENT_REPLY, /* Source, ID and question match. */
+	EVENT_UNREACHABLE,
+	EVENT_UNTRUSTED,
+	EVENT_BROKEN, /* The connection was made, and then came to nothing. */
+	EVENT_RESEND, /* The server closed a connection that had carried others. */
 };
 
 struct exchange_event {
-	enum exchange_event_kind event;
+	enum exchange_event_kind kind;
 	struct span message;
 	int code; /* An errno, or 0. */
 	const char *why;
 };
 
-/* One query on its way. */
+/* One message that waits for its reply. */
 struct pending_exchange {
 	struct list link;
 	/* Never called from inside channel_send. */
 	void (*notify)(struct pending_exchange *pending, const struct exchange_event *event);
 	const struct question *question;
 	struct channel *channel;
+	size_t place; /* Among the channel's messages. */
+	usec sent;
+	usec turn; /* When the server came to it, as far as is known. */
 	uint16_t id;
 };
 
@@ -52,15 +45,20 @@ struct query_form {
 
 struct transport *transport_new(struct loop *loop, struct tls *tls);
 void transport_free(struct transport *transport);
+size_t transport_sockets(const struct transport *transport);
 
+/* Sees that the server has a socket. Returns false if that has to wait for a descriptor. */
+bool channel_prepare(struct transport *transport, struct server *server, bool stream);
 /* Returns the message as sent, which lasts until the next call. */
 struct span channel_send(struct transport *transport, struct server *server,
     struct pending_exchange *pending, struct query_form form);
-/* Stops waiting. Harmless if the pending is over. */
+/* Brings `turn` up to date. Returns when its connection last delivered a reply, or 0. */
+usec channel_progress(struct pending_exchange *pending);
+/* Lets the server's next query have another connection than this one. */
+void channel_retire(struct pending_exchange *pending);
+/* Stops waiting. Harmless if the exchange is over. */
 void channel_cancel(struct pending_exchange *pending);
-/* Lets the server's next query have a new connection. Open awaited stay valid. */
-void server_hang_up(struct server *server);
-/* After this no channel refers to the server, which has no open awaited. */
-void server_clear(struct server *server);
+/* After this no channel refers to the server, which has no pending exchange. */
+void channel_close_all(struct server *server);
 
 #endif

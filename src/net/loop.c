@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <time.h>
 
+#define MOST_EXTRA_POLLS 64
+
 /* A slot is an index plus one, so that 0 can mean idle. */
 
 usec
@@ -123,19 +125,39 @@ patience(const struct loop *loop)
 	return (int)MIN(MAX(left + MILLISECOND - 1, 0) / MILLISECOND, INT_MAX);
 }
 
-void
-loop_turn(struct loop *loop)
+/* Returns whether anything was ready. */
+static bool
+run_watches(struct loop *loop, int wait)
 {
 	size_t count;
-	usec now;
 
 	close_gaps(loop);
 	count = loop->fds.len;
-	if (poll(loop->fds.at, (nfds_t)count, patience(loop)) > 0)
-		for (size_t i = 0; i < count; i++)
-			if (loop->fds.at[i].revents != 0 && loop->watches.at[i] != NULL)
-				loop->watches.at[i]->ready(loop->watches.at[i]);
-	for (now = loop_now(loop); loop->heap.len > 0 && loop->heap.at[0]->due <= now;) {
+	if (poll(loop->fds.at, (nfds_t)count, wait) <= 0)
+		return false;
+	for (size_t i = 0; i < count; i++)
+		if (loop->fds.at[i].revents != 0 && loop->watches.at[i] != NULL)
+			loop->watches.at[i]->ready(loop->watches.at[i]);
+	return true;
+}
+
+static bool
+is_due(const struct loop *loop, usec now)
+{
+	return loop->heap.len > 0 && loop->heap.at[0]->due <= now;
+}
+
+void
+loop_turn(struct loop *loop)
+{
+	usec now;
+
+	run_watches(loop, patience(loop));
+	now = loop_now(loop);
+	/* What has arrived counts before a time-out does, also after the process was stopped. */
+	for (int i = 0; i < MOST_EXTRA_POLLS && is_due(loop, now) && run_watches(loop, 0); i++)
+		continue;
+	while (is_due(loop, now)) {
 		struct timer *timer = loop->heap.at[0];
 
 		loop_disarm(loop, timer);

@@ -4,224 +4,377 @@
 
 #define MOST_STRAYS 16 /* Recorded; all are ignored. */
 
-static void hear(struct pending_exchange *pending, const struct exchange_event *event);
+static usec
+now_of(const struct pending_question *p)
+{
+	return loop_now(p->stub->loop);
+}
 
 static struct span
-keep(struct pending_question *t, struct span message)
+keep(struct pending_question *p, struct span message)
 {
-	message.at = t->stub->keep_messages ? arena_copy(&t->arena, message.at, message.len) : NULL;
+	message.at = p->stub->keep_messages ? arena_copy(&p->arena, message.at, message.len) : NULL;
 	return message;
 }
 
-static struct try *
-add_try(struct pending_question *t)
+static struct logged_exchange *
+add_exchange(struct pending_question *p)
 {
-	struct try *try = t->count++ == 0 ? &t->first : arena_zero(&t->arena, sizeof *try);
+	struct logged_exchange *x = p->count++ == 0 ? &p->first : arena_zero(&p->arena, sizeof *x);
 
-	if (t->last != NULL)
-		t->last->next = try;
-	return t->last = try;
-}
-
-static void
-transmit(struct pending_question *t, struct attempt attempt, usec now)
-{
-	struct stub *stub = t->stub;
-	struct server *peer = &t->servers[attempt.server];
-	struct query_form form = stub->form;
-	struct try *try = add_try(t);
-
-	form.stream = attempt.stream;
-	form.edns_size = attempt.edns ? form.edns_size : 0;
-	try->pending = (struct pending_exchange){.notify = hear, .question = t->question};
-	try->asking = t;
-	try->attempt = attempt;
-	try->sent = now;
-	try->exchange = (struct exchange){
-	    .server = peer->at,
-	    .transport = peer->tls_name ? OVER_TLS
-	        : attempt.stream        ? OVER_TCP
-	                                : OVER_UDP,
-	    .result = EXCHANGE_TIMEOUT,
-	    .edns = attempt.edns,
-	    .query = keep(t, channel_send(stub->transport, peer, &try->pending, form)),
-	};
-	if (attempt.serial == t->retry.current.serial)
-		t->current = try;
+	if (p->last != NULL)
+		p->last->next = x;
+	return p->last = x;
 }
 
 static struct exchanges
-history(struct pending_question *t)
+history(struct pending_question *p, const struct logged_exchange *decisive)
 {
-	struct exchange *list = arena_alloc(&t->stub->reply.arena, t->count * sizeof *list);
+	struct exchange *list = arena_alloc(&p->stub->reply.arena, p->count * sizeof *list);
 	size_t len = 0;
 
-	for (const struct try *try = &t->first; try != NULL; try = try->next) {
-		list[len] = try->exchange;
+	for (const struct logged_exchange *x = &p->first; len < p->count; x = x->next) {
+		list[len] = x->exchange;
+		list[len].decisive = x == decisive;
 		if (list[len].result == EXCHANGE_TIMEOUT)
-			list[len].time = MIN(loop_now(t->stub->loop) - try->sent, t->retry.timeout);
+			list[len].time = MIN(now_of(p) - x->pending.sent, p->retry.timeout);
 		len++;
 	}
 	return (struct exchanges){list, len};
 }
 
-/* What each server did last, as in "REFUSED from 192.0.2.1#53; 192.0.2.2#53 timed out". */
+/* What each server did last, as in "REFUSED from 192.0.2.1#53; 192.0.2.2#53 over UDP: timed out".
+ */
 static const char *
-summarise(struct pending_question *t)
+summarise(struct pending_question *p)
 {
 	struct buf text = {0};
 
-	for (size_t server = 0; server < t->retry.count; server++) {
+	for (size_t server = 0; server < p->retry.count; server++) {
 		const struct exchange *last = NULL;
-		const char *who = endpoint_text(&t->arena, &t->servers[server].at);
+		const char *who = endpoint_text(&p->arena, &p->servers[server].at);
 
-		for (const struct try *try = &t->first; try != NULL; try = try->next)
-			if (try->asking != NULL && try->attempt.server == server)
-				last = &try->exchange;
-		if (last == NULL)
-			continue;
+		for (const struct logged_exchange *x = &p->first; x != NULL; x = x->next)
+			if (x->owner != NULL && x->attempt.server == server)
+				last = &x->exchange;
 		buf_puts(&text, text.len > 0 ? "; " : "");
-		if (last->result == EXCHANGE_REPLY)
+		if (last == NULL)
+			buf_printf(&text, "%s has been down for longer than the deadline", who);
+		else if (last->result == EXCHANGE_REPLY)
 			buf_printf(&text, "%s from %s", exchange_outcome(last), who);
 		else
 			buf_printf(&text, "%s over %s: %s", who,
 			    dns_transport_name(last->transport), exchange_outcome(last));
 	}
-	return buf_keep(&text, &t->arena);
+	return buf_keep(&text, &p->arena);
+}
+
+/* Without `why`, all servers have had their tries. */
+static struct answer *
+failure(struct pending_question *p, const char *why)
+{
+	struct message *reply = &p->stub->reply;
+
+	message_reset(reply);
+	if (p->refuser != NULL)
+		message_parse(reply, (const uint8_t *)p->refusal.at, p->refusal.len);
+	if (p->refuser != NULL && why == NULL && rcode_is_answer(reply->rcode))
+		return answer_new(p->question, reply, history(p, p->refuser));
+	return answer_new_failure(
+	    OUTCOME_FAILED, why ? why : summarise(p), reply, history(p, p->refuser));
 }
 
 struct answer *
-pending_failure(struct pending_question *t, const char *why)
+pending_give_up(struct pending_question *p, const char *why)
 {
-	struct message *reply = &t->stub->reply;
+	if (p->state == PENDING_SENT)
+		flow_lost(&p->server->flow, p->current->pending.sent, now_of(p));
+	return failure(p, why);
+}
 
-	message_reset(reply);
-	if (t->refusal.len > 0)
-		message_parse(reply, (const uint8_t *)t->refusal.at, t->refusal.len);
-	return answer_new_failure(OUTCOME_FAILED, why ? why : summarise(t), reply, history(t));
+usec
+pending_held(struct pending_question *p)
+{
+	if (p->state == PENDING_QUEUED)
+		return p->held + now_of(p) - p->queued_at;
+	if (p->state != PENDING_SENT)
+		return p->held;
+	channel_progress(&p->current->pending);
+	return p->held + p->current->pending.turn - p->current->pending.sent;
 }
 
 static void
-act(struct pending_question *t, enum retry_action action)
+become_idle(struct pending_question *p)
 {
-	if (action == RETRY_GIVE_UP) {
-		t->done(t, pending_failure(t, NULL));
-		return;
+	p->held = pending_held(p);
+	if (p->state == PENDING_QUEUED) {
+		list_remove(&p->link);
+		p->stub->queued--;
+	} else if (p->state == PENDING_SENT) {
+		flow_release(&p->server->flow);
+		p->stub->in_flight--;
 	}
-	if (action == RETRY_SEND)
-		transmit(t, t->retry.current, t->retry.due - t->retry.timeout);
-	loop_arm(t->stub->loop, &t->timer, t->retry.due);
+	loop_disarm(p->stub->loop, &p->timer);
+	p->state = PENDING_IDLE;
+}
+
+/* A repeat goes to the front, as results behind it are waiting to be printed. */
+static void
+enqueue(struct pending_question *p)
+{
+	struct server *server = &p->servers[p->retry.current.server];
+
+	become_idle(p);
+	p->state = PENDING_QUEUED;
+	p->server = server;
+	p->queued_at = now_of(p);
+	p->stub->queued++;
+	list_append(p->count > 0 ? server->queue.next : &server->queue, &p->link);
+	if (list_empty(&server->link))
+		list_append(&p->stub->backlog, &server->link);
+}
+
+static void
+handle(struct pending_question *p, struct attempt about, enum retry_event event)
+{
+	enum retry_action action = retry_handle(&p->retry, about, event);
+
+	/* Another server has had its say, so waiting for this one would only hold the list up. */
+	if (action == RETRY_PAUSE && p->refuser != NULL &&
+	    p->refuser->attempt.server != p->retry.current.server)
+		action = RETRY_GIVE_UP;
+	if (action == RETRY_GIVE_UP) {
+		p->done(p, failure(p, NULL));
+	} else if (action == RETRY_SEND) {
+		enqueue(p);
+	} else if (action == RETRY_PAUSE) {
+		become_idle(p);
+		p->state = PENDING_PAUSED;
+		loop_arm(p->stub->loop, &p->timer, now_of(p) + p->retry.timeout);
+	}
+}
+
+void
+pending_skip(struct pending_question *p)
+{
+	handle(p, p->retry.current, RETRY_REFUSED);
+}
+
+static void
+extend_if_merited(struct pending_question *p, struct attempt attempt, usec now)
+{
+	if (flow_merits_retry(&p->servers[attempt.server].flow, now))
+		retry_extend(&p->retry, attempt.server);
+}
+
+/*
+ * A repeat would only lengthen the queue of a connection that is delivering. A question that the
+ * server has passed over gets as long as all its tries would have taken.
+ */
+static usec
+stream_due(struct pending_question *p)
+{
+	struct pending_exchange *x = &p->current->pending;
+	usec delivery = channel_progress(x), timeout = p->retry.timeout;
+	unsigned tries = p->retry.servers[p->current->attempt.server].tries_left + 1U;
+
+	return MIN(MAX(x->turn, delivery) + timeout, x->turn + timeout * MAX(tries, 2));
 }
 
 static void
 time_out(struct timer *timer)
 {
-	struct pending_question *t = CONTAINER(timer, struct pending_question, timer);
-	struct server *peer = &t->servers[t->current->attempt.server];
+	struct pending_question *p = CONTAINER(timer, struct pending_question, timer);
+	struct logged_exchange *x = p->current;
+	usec now = now_of(p);
 
-	if (t->current->attempt.stream && peer->last_heard < t->current->sent)
-		server_hang_up(peer);
-	act(t, retry_tick(&t->retry, loop_now(t->stub->loop)));
+	if (p->state == PENDING_PAUSED) {
+		enqueue(p);
+	} else if (x->attempt.stream && stream_due(p) > now) {
+		loop_arm(p->stub->loop, timer, stream_due(p));
+	} else {
+		if (x->attempt.stream)
+			channel_retire(&x->pending);
+		if (x->attempt.stream == p->streams_only) {
+			flow_lost(&p->server->flow, x->pending.sent, now);
+			extend_if_merited(p, x->attempt, now);
+		}
+		p->history = HISTORY_LOST;
+		handle(p, x->attempt, RETRY_FAILED);
+	}
 }
 
 static void
-note_stray(struct try *beside, struct span message, usec time)
+note_stray(struct logged_exchange *beside, struct span message, usec time)
 {
-	struct pending_question *t = beside->asking;
-	struct exchange *stray;
+	struct pending_question *p = beside->owner;
 
-	if (t->strays++ >= MOST_STRAYS)
-		return;
-	stray = &add_try(t)->exchange;
-	*stray = (struct exchange){.server = beside->exchange.server,
-	    .transport = beside->exchange.transport,
-	    .result = EXCHANGE_IGNORED,
-	    .time = time,
-	    .reply = keep(t, message)};
+	if (p->strays++ < MOST_STRAYS)
+		add_exchange(p)->exchange = (struct exchange){.server = beside->exchange.server,
+		    .transport = beside->exchange.transport,
+		    .result = EXCHANGE_IGNORED,
+		    .time = time,
+		    .reply = keep(p, message)};
+}
+
+/* Tells the server's flow of a reply, and says what a bad one means for the question. */
+static enum retry_event
+weigh_reply(struct logged_exchange *x, const struct message *reply, usec now)
+{
+	uint16_t rcode = reply->rcode;
+	struct pending_question *p = x->owner;
+	struct server *server = &p->servers[x->attempt.server];
+
+	if (rcode == RCODE_REFUSED) {
+		/* It is forwarders that run out of room. Without RA, the name is likely not the
+		 * server's. */
+		size_t load = reply->flags & FLAG_RA || x->load > WINDOW_BURST ? x->load : 0;
+
+		p->history = HISTORY_REFUSED;
+		return flow_refused(&server->flow, load, p->refusals++, now) ? RETRY_BUSY
+		                                                             : RETRY_REFUSED;
+	}
+	flow_answered(&server->flow, x->history, x->pending.sent, now);
+	if (server->known_type == 0) {
+		memcpy(server->known_name, p->question->name, name_size(p->question->name));
+		server->known_type = p->question->type;
+	}
+	if (rcode == RCODE_FORMERR || rcode == RCODE_BADVERS)
+		return RETRY_FORMERR;
+	return rcode == RCODE_SERVFAIL ? RETRY_FAILED : RETRY_REFUSED;
 }
 
 static void
-read_reply(struct try *try, struct span wire, usec now)
+read_reply(struct logged_exchange *x, struct span wire, usec now)
 {
-	struct pending_question *t = try->asking;
-	struct stub *stub = t->stub;
-	struct message *reply = &stub->reply;
-	struct exchange *exchange = &try->exchange;
-	enum retry_event event = RETRY_TRUNCATED;
+	struct pending_question *p = x->owner;
+	struct message *reply = &p->stub->reply;
+	struct exchange *exchange = &x->exchange;
+	enum retry_event event;
 
 	message_parse(reply, (const uint8_t *)wire.at, wire.len);
-	t->servers[try->attempt.server].last_heard = now;
-	if (stub->least_round_trip == 0 || exchange->time < stub->least_round_trip)
-		stub->least_round_trip = exchange->time;
+	event = weigh_reply(x, reply, now);
 	exchange->result = EXCHANGE_REPLY;
 	exchange->flags = reply->flags;
 	exchange->rcode = reply->rcode;
-	exchange->reply = keep(t, wire);
-	if (reply->rcode != RCODE_NOERROR && reply->rcode != RCODE_NXDOMAIN) {
-		t->refusal = (struct span){arena_copy(&t->arena, wire.at, wire.len), wire.len};
-		if (reply->rcode == RCODE_FORMERR || reply->rcode == RCODE_BADVERS)
-			event = RETRY_FORMERR;
-		else
-			event = reply->rcode == RCODE_SERVFAIL ? RETRY_FAILED : RETRY_REFUSED;
-	} else if (reply->flags & FLAG_TC) {
-		exchange->result = EXCHANGE_TRUNCATED;
-	} else if (reply->cut) {
-		exchange->result = EXCHANGE_CUT;
-	} else {
-		struct answer *answer = answer_new(t->question, reply, history(t));
-
-		/* A server that only refers us on is as good as one that refuses. */
-		if (answer->outcome != OUTCOME_FAILED ||
-		    retry_handle(&t->retry, try->attempt, RETRY_REFUSED, now) != RETRY_SEND) {
-			t->done(t, answer);
-			return;
-		}
-		answer_drop(answer);
-		act(t, RETRY_SEND);
+	exchange->reply = keep(p, wire);
+	if (rcode_is_answer(reply->rcode) && (reply->flags & FLAG_TC || reply->cut)) {
+		exchange->result = reply->flags & FLAG_TC ? EXCHANGE_TRUNCATED : EXCHANGE_CUT;
+		handle(p, x->attempt, RETRY_TRUNCATED);
 		return;
 	}
-	act(t, retry_handle(&t->retry, try->attempt, event, now));
+	if (rcode_is_answer(reply->rcode)) {
+		struct answer *answer = answer_new(p->question, reply, history(p, x));
+
+		if (answer->outcome != OUTCOME_FAILED) {
+			p->done(p, answer);
+			return;
+		}
+		answer_drop(
+		    answer); /* A server that only refers us on is as good as one that refuses. */
+	}
+	p->refusal = (struct span){arena_copy(&p->arena, wire.at, wire.len), wire.len};
+	p->refuser = x;
+	handle(p, x->attempt, event);
+}
+
+/* An outage is waited out at a resolver that a list depends on, or that has just been there. */
+static enum retry_event
+weigh_error(struct logged_exchange *x, enum exchange_event_kind kind, usec now)
+{
+	struct pending_question *p = x->owner;
+	struct server *server = &p->servers[x->attempt.server];
+
+	if (kind == EVENT_UNTRUSTED)
+		return RETRY_REFUSED;
+	if (p->question->server != NULL || x->attempt.stream != p->streams_only ||
+	    (!p->stub->patient && server->flow.last_heard == 0))
+		return kind == EVENT_BROKEN ? RETRY_FAILED : RETRY_REFUSED;
+	flow_unreachable(&server->flow, now);
+	extend_if_merited(p, x->attempt, now);
+	return RETRY_OUTAGE;
 }
 
 static void
 hear(struct pending_exchange *pending, const struct exchange_event *event)
 {
-	struct try *try = CONTAINER(pending, struct try, pending);
-	struct pending_question *t = try->asking;
-	usec now = loop_now(t->stub->loop);
+	struct logged_exchange *x = CONTAINER(pending, struct logged_exchange, pending);
+	struct pending_question *p = x->owner;
+	usec now = now_of(p);
 
-	if (event->event == EVENT_STRAY) {
-		note_stray(try, event->message, now - try->sent);
+	if (event->kind == EVENT_STRAY) {
+		note_stray(x, event->message, now - pending->sent);
 		return;
 	}
-	try->exchange.time = now - try->sent;
-	if (event->event == EVENT_REPLY) {
-		read_reply(try, event->message, now);
+	x->exchange.time = now - pending->sent;
+	if (event->kind == EVENT_REPLY) {
+		read_reply(x, event->message, now);
 		return;
 	}
-	try->exchange.result = socket_no_route(event->code) ? EXCHANGE_NO_ROUTE : EXCHANGE_ERROR;
-	try->exchange.error = arena_strdup(&t->arena, event->why);
-	if (event->event == EVENT_RESEND)
-		transmit(t, try->attempt, now);
+	x->exchange.result = socket_no_route(event->code) ? EXCHANGE_NO_ROUTE : EXCHANGE_ERROR;
+	x->exchange.error = arena_strdup(&p->arena, event->why);
+	if (x != p->current || p->state != PENDING_SENT)
+		return;
+	if (event->kind == EVENT_RESEND)
+		enqueue(p);
 	else
-		act(t,
-		    retry_handle(&t->retry, try->attempt,
-		        event->event == EVENT_BROKEN ? RETRY_FAILED : RETRY_REFUSED, now));
+		handle(p, x->attempt, weigh_error(x, event->kind, now));
 }
 
 void
-pending_start(struct pending_question *t, const struct retry_policy *policy, size_t first)
+pending_send(struct pending_question *p)
 {
-	t->timer.fire = time_out;
-	retry_start(&t->retry, policy, first, loop_now(t->stub->loop));
-	act(t, RETRY_SEND);
+	struct stub *stub = p->stub;
+	struct server *server = p->server;
+	struct attempt attempt = p->retry.current;
+	struct query_form form = stub->form;
+	bool same_server = p->current != NULL && p->current->attempt.server == attempt.server;
+	struct logged_exchange *x = p->current = add_exchange(p);
+
+	become_idle(p);
+	p->state = PENDING_SENT;
+	stub->in_flight++;
+	form.stream = attempt.stream;
+	form.edns_size = attempt.edns ? form.edns_size : 0;
+	x->pending =
+	    (struct pending_exchange){.notify = hear, .question = p->question, .sent = now_of(p)};
+	x->owner = p;
+	x->attempt = attempt;
+	x->load = flow_send(&server->flow);
+	x->history = same_server ? p->history : HISTORY_NONE;
+	p->history = HISTORY_NONE;
+	x->exchange = (struct exchange){
+	    .server = server->at,
+	    .transport = server->tls_name ? OVER_TLS
+	        : attempt.stream          ? OVER_TCP
+	                                  : OVER_UDP,
+	    .result = EXCHANGE_TIMEOUT,
+	    .edns = attempt.edns,
+	    .query = keep(p, channel_send(stub->transport, server, &x->pending, form)),
+	};
+	loop_arm(stub->loop, &p->timer, x->pending.sent + p->retry.timeout);
 }
 
 void
-pending_clear(struct pending_question *t)
+pending_start(struct pending_question *p, const struct retry_policy *policy, size_t first)
 {
-	loop_disarm(t->stub->loop, &t->timer);
-	for (struct try *try = &t->first; try != NULL; try = try->next)
-		channel_cancel(&try->pending);
-	arena_clear(&t->arena);
+	p->timer.fire = time_out;
+	p->streams_only = policy->stream;
+	retry_start(&p->retry, policy, first);
+	enqueue(p);
+}
+
+void
+pending_forget_late(struct pending_question *p)
+{
+	for (struct logged_exchange *x = &p->first; x != NULL; x = x->next)
+		channel_cancel(&x->pending);
+}
+
+void
+pending_clear(struct pending_question *p)
+{
+	become_idle(p);
+	pending_forget_late(p);
+	arena_clear(&p->arena);
 }

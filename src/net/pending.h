@@ -5,46 +5,74 @@
 #include "net/channel.h"
 #include "net/retry.h"
 
-/* What all transactions share. */
+/* What all pending questions share: the state of a stub resolver. */
 struct stub {
 	struct loop *loop;
 	struct transport *transport;
 	struct query_form form;
 	bool keep_messages;
+	bool patient; /* The run is a list, which should outlive an outage. */
+
+	struct list backlog; /* The servers whose queues may not be empty. */
+	size_t queued, in_flight;
 	struct message reply; /* Scratch. */
-	usec least_round_trip;
 };
 
-struct
-try {
+struct logged_exchange {
 	struct pending_exchange pending;
-	struct pending_question *asking;
-	struct try *next;
+	struct pending_question *owner; /* NULL for a stray message. */
+	struct logged_exchange *next;
 	struct attempt attempt;
-	usec sent;
+	size_t load;
+	enum history history;
 	struct exchange exchange;
 };
 
+enum pending_state {
+	PENDING_IDLE,
+	PENDING_QUEUED,
+	PENDING_SENT,
+	PENDING_PAUSED,
+};
+
 struct pending_question {
+	struct list link; /* In a server's queue. */
 	/* Gets the answer to keep. Never called from inside pending_start. */
-	void (*done)(struct pending_question *asking, struct answer *answer);
+	void (*done)(struct pending_question *pending, struct answer *answer);
 	struct stub *stub;
 	const struct question *question;
 	struct server *servers;
+
 	struct retry retry;
+	enum pending_state state;
+	struct server *server; /* At which it is queued, or takes up room. */
+	usec queued_at, held;
+	bool streams_only;
+	enum history history;
+	unsigned refusals;
 	struct timer timer;
+
 	struct arena arena;
-	struct try first, *last, *current;
+	struct logged_exchange first, *last, *current;
 	size_t count, strays;
-	struct span refusal; /* The last reply that was no answer. */
+	struct span refusal;             /* The last reply that was of no use, and ... */
+	struct logged_exchange *refuser; /* ... where it came from. */
 };
 
-/* The asking is zeroed but for the first four members. */
+/* Queues it, or queues it anew if it has not been sent. It is zeroed but for `done` to `servers`.
+ */
 void pending_start(
-    struct pending_question *asking, const struct retry_policy *policy, size_t first);
-/* A failed answer that tells what has happened so far. `why` may be NULL. */
-struct answer *pending_failure(struct pending_question *asking, const char *why);
+    struct pending_question *pending, const struct retry_policy *policy, size_t first);
+/* These two take it from the queue. The second passes the server over, and may call `done`. */
+void pending_send(struct pending_question *pending);
+void pending_skip(struct pending_question *pending);
+/* Stops listening for late replies, which frees their sockets. */
+void pending_forget_late(struct pending_question *pending);
+/* How long it has waited for its turn, in a queue here or on a connection. */
+usec pending_held(struct pending_question *pending);
+/* A failed answer that tells what has happened so far. */
+struct answer *pending_give_up(struct pending_question *pending, const char *why);
 /* Ends it, finished or not. */
-void pending_clear(struct pending_question *asking);
+void pending_clear(struct pending_question *pending);
 
 #endif

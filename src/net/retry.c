@@ -1,48 +1,48 @@
 #include "net/retry.h"
 
 static enum retry_action
-send_to(struct retry *retry, size_t server, usec now)
+send_to(struct retry *retry, size_t server)
 {
 	retry->current = (struct attempt){retry->current.serial + 1, (uint8_t)server,
 	    retry->servers[server].stream, retry->servers[server].edns};
-	retry->due = now + retry->timeout;
 	return RETRY_SEND;
 }
 
+/* One pause serves all the servers that need one, and comes when no other is left. */
 static enum retry_action
-take_turn(struct retry *retry, size_t from, usec now)
+take_turn(struct retry *retry, size_t from)
 {
-	for (size_t i = 0; i < retry->count; i++) {
+	for (size_t i = 0; i < 2 * retry->count; i++) {
 		size_t server = (from + i) % retry->count;
 
-		if (retry->servers[server].tries_left > 0) {
+		if (i >= retry->count)
+			for (size_t j = 0; j < retry->count; j++)
+				retry->servers[j].paused = false;
+		if (retry->servers[server].tries_left > 0 && !retry->servers[server].paused) {
 			retry->servers[server].tries_left--;
-			return send_to(retry, server, now);
+			send_to(retry, server);
+			return i < retry->count ? RETRY_SEND : RETRY_PAUSE;
 		}
 	}
 	return RETRY_GIVE_UP;
 }
 
 void
-retry_start(struct retry *retry, const struct retry_policy *policy, size_t first, usec now)
+retry_start(struct retry *retry, const struct retry_policy *policy, size_t first)
 {
-	*retry = (struct retry){.timeout = policy->timeout, .count = policy->servers};
+	*retry = (struct retry){.timeout = policy->timeout,
+	    .count = policy->servers,
+	    .spare_tries = policy->spare_tries};
 	for (size_t i = 0; i < policy->servers; i++) {
 		retry->servers[i].tries_left = (uint16_t)policy->tries;
 		retry->servers[i].stream = policy->stream;
 		retry->servers[i].edns = policy->edns;
 	}
-	take_turn(retry, first, now);
+	take_turn(retry, first);
 }
 
 enum retry_action
-retry_tick(struct retry *retry, usec now)
-{
-	return now < retry->due ? RETRY_WAIT : take_turn(retry, retry->current.server + 1U, now);
-}
-
-enum retry_action
-retry_handle(struct retry *retry, struct attempt about, enum retry_event event, usec now)
+retry_handle(struct retry *retry, struct attempt about, enum retry_event event)
 {
 	bool *stream = &retry->servers[about.server].stream,
 	     *edns = &retry->servers[about.server].edns;
@@ -53,15 +53,28 @@ retry_handle(struct retry *retry, struct attempt about, enum retry_event event, 
 	/* These two mend the question, so they cost no try. */
 	if (event == RETRY_TRUNCATED && !about.stream) { /* RFC 2181 section 9 */
 		*stream = true;
-		return send_to(retry, about.server, now);
+		return send_to(retry, about.server);
 	}
 	if (event == RETRY_FORMERR && about.edns) { /* RFC 6891 section 7 */
 		*edns = false;
-		return send_to(retry, about.server, now);
+		return send_to(retry, about.server);
 	}
-	if (event != RETRY_FAILED)
+	if (event == RETRY_BUSY)
+		retry->servers[about.server].tries_left++;
+	else if (event != RETRY_FAILED && event != RETRY_OUTAGE)
 		retry->servers[about.server].tries_left = 0;
 	if (about.serial != retry->current.serial)
 		return RETRY_WAIT;
-	return take_turn(retry, about.server + 1U, now);
+	retry->servers[about.server].paused = event == RETRY_OUTAGE;
+	/* The next server may have another view, and should not be asked for want of a moment. */
+	return take_turn(retry, about.server + (event != RETRY_BUSY ? 1U : 0U));
+}
+
+void
+retry_extend(struct retry *retry, size_t server)
+{
+	if (retry->servers[server].tries_left == 0 && retry->spare_tries > 0) {
+		retry->spare_tries--;
+		retry->servers[server].tries_left++;
+	}
 }

@@ -7,8 +7,9 @@
 
 struct retry_policy {
 	size_t servers;
-	unsigned tries; /* For each server. */
-	usec timeout;   /* For each try. */
+	unsigned tries;       /* For each server. */
+	unsigned spare_tries; /* For all together, where the path and not the name is at fault. */
+	usec timeout;         /* For each try. */
 	bool stream, edns;
 };
 
@@ -21,32 +22,35 @@ struct attempt {
 struct retry {
 	usec timeout;
 	size_t count;
+	unsigned spare_tries;
 	struct {
 		uint16_t tries_left;
-		bool stream, edns;
+		bool stream, edns, paused;
 	} servers[LIMIT_SERVERS];
 	struct attempt current;
-	usec due; /* When `current` times out. */
 };
 
 enum retry_event {
-	RETRY_FAILED,  /* It may do better next time: SERVFAIL, a broken connection. */
-	RETRY_REFUSED, /* It will not: REFUSED, a closed port. */
+	RETRY_FAILED,  /* It may do better next time: silence, SERVFAIL, a broken connection. */
+	RETRY_REFUSED, /* It will not: REFUSED, a referral, a bad certificate. */
+	RETRY_BUSY,    /* It will, with less to do. That costs no try. */
+	RETRY_OUTAGE,  /* It may, after a pause. */
 	RETRY_FORMERR,
 	RETRY_TRUNCATED,
 };
 
 enum retry_action {
 	RETRY_WAIT,
-	RETRY_SEND, /* As `current` says. */
+	RETRY_SEND,  /* As `current` says. */
+	RETRY_PAUSE, /* The same, after one time-out. */
 	RETRY_GIVE_UP,
 };
 
 /* Leaves the first attempt in `current`, to be sent. */
-void retry_start(struct retry *retry, const struct retry_policy *policy, size_t first, usec now);
-enum retry_action retry_tick(struct retry *retry, usec now);
+void retry_start(struct retry *retry, const struct retry_policy *policy, size_t first);
 /* `about` may be an earlier attempt than `current`. */
-enum retry_action retry_handle(
-    struct retry *retry, struct attempt about, enum retry_event event, usec now);
+enum retry_action retry_handle(struct retry *retry, struct attempt about, enum retry_event event);
+/* Gives the server one more try, if it has none left and there is a spare one. */
+void retry_extend(struct retry *retry, size_t server);
 
 #endif

@@ -1,5 +1,6 @@
 #include "net/route.h"
 
+#include <errno.h>
 #include <unistd.h>
 
 #include "net/loop.h"
@@ -50,7 +51,7 @@ is_link_local(const struct address *address)
 	return address->len == 4 ? top == 0xa9fe : (top & 0xffc0) == 0xfe80;
 }
 
-/* Connecting a UDP socket makes the kernel pick the route and the source address. */
+/* Connecting a UDP socket makes the kernel pick the route and the source. -1 if it cannot say. */
 static int
 consult_kernel(const struct address *address)
 {
@@ -58,7 +59,7 @@ consult_kernel(const struct address *address)
 	struct endpoint source;
 
 	if (fd < 0)
-		return 0;
+		return socket_exhausted(errno) ? -1 : 0;
 	if (socket_local(fd, &source)) /* Rules 1, 2 and 5. */
 		merit = 4 + 2 * (is_link_local(&source.address) == is_link_local(address)) +
 		    (policy_of(&source.address)->label == policy_of(address)->label);
@@ -69,17 +70,16 @@ consult_kernel(const struct address *address)
 int
 route_preference(const struct address *address)
 {
-	/* Neighbours share a route, and a batch meets the same few networks again and again. */
 	static struct known {
-		struct address network;
+		struct address address;
 		usec until;
 		int merit;
-	} cache[256];
-	struct address network = address_of(address->bytes, address->len == 4 ? 3 : 8);
-	struct known *known = &cache[table_hash(network.bytes, network.len) % COUNT(cache)];
+	} cache[1024];
+	struct known *known = &cache[table_hash(address->bytes, address->len) % COUNT(cache)];
 	usec now = clock_now();
 
-	if (known->until < now || address_compare(&known->network, &network) != 0)
-		*known = (struct known){network, now + REMEMBER_FOR, consult_kernel(address)};
-	return known->merit * 100 + policy_of(address)->precedence; /* Rule 6. */
+	if (known->merit < 0 || known->until < now ||
+	    address_compare(&known->address, address) != 0)
+		*known = (struct known){*address, now + REMEMBER_FOR, consult_kernel(address)};
+	return MAX(known->merit, 0) * 100 + policy_of(address)->precedence; /* Rule 6. */
 }

@@ -12,8 +12,12 @@
 #include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <poll.h>
+#include <signal.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 union sockaddr_any {
@@ -134,6 +138,21 @@ socket_no_route(int code)
 }
 
 bool
+socket_exhausted(int code)
+{
+	return code == EMFILE || code == ENFILE || code == ENOBUFS || code == ENOMEM;
+}
+
+size_t
+socket_limit(void)
+{
+	struct rlimit files = {.rlim_cur = 256};
+
+	getrlimit(RLIMIT_NOFILE, &files);
+	return (size_t)MIN(files.rlim_cur, 1U << 20);
+}
+
+bool
 socket_would_block(int code)
 {
 	return code == EAGAIN || code == EINTR || code == ENOBUFS;
@@ -156,22 +175,54 @@ endpoint_parse(struct endpoint *endpoint, struct span text)
 	return endpoint->scope != 0 && endpoint->address.len == 16;
 }
 
-size_t
-endpoint_resolve(const char *host, struct endpoint *found, size_t most, const char **why)
-{
-	struct addrinfo hints = {.ai_socktype = SOCK_DGRAM}, *list;
-	int status = getaddrinfo(host, NULL, &hints, &list);
-	size_t count = 0;
+struct resolution {
+	int status;
+	size_t count;
+	struct endpoint found[16];
+};
 
-	*why = gai_strerror(status);
-	if (status != 0)
-		return 0;
-	for (const struct addrinfo *ai = list; ai != NULL && count < most; ai = ai->ai_next) {
+static _Noreturn void
+resolve_and_exit(const char *host, int out)
+{
+	struct addrinfo hints = {.ai_socktype = SOCK_DGRAM}, *list = NULL;
+	struct resolution result = {.status = getaddrinfo(host, NULL, &hints, &list)};
+
+	for (; result.status == 0 && list != NULL && result.count < COUNT(result.found);
+	     list = list->ai_next) {
 		union sockaddr_any sa = {0};
 
-		memcpy(&sa, ai->ai_addr, MIN(ai->ai_addrlen, sizeof sa));
-		found[count++] = from_sockaddr(&sa);
+		memcpy(&sa, list->ai_addr, MIN(list->ai_addrlen, sizeof sa));
+		result.found[result.count++] = from_sockaddr(&sa);
 	}
-	freeaddrinfo(list);
-	return count;
+	_exit(write(out, &result, sizeof result) < 0);
+}
+
+/* In a child, because getaddrinfo takes no time limit and cannot be cancelled. */
+size_t
+endpoint_resolve(
+    const char *host, usec timeout, struct endpoint *found, size_t most, const char **why)
+{
+	struct resolution result = {0};
+	int ends[2];
+	pid_t child;
+
+	if (pipe(ends) != 0) {
+		*why = strerror(errno);
+		return 0;
+	}
+	if ((child = fork()) == 0)
+		resolve_and_exit(host, ends[1]);
+	*why = child < 0 ? strerror(errno) : NULL;
+	close(ends[1]);
+	if (child > 0) {
+		if (poll(&(struct pollfd){.fd = ends[0], .events = POLLIN}, 1,
+		        (int)(timeout / MILLISECOND)) > 0)
+			*why = gai_strerror(
+			    read(ends[0], &result, sizeof result) > 0 ? result.status : EAI_FAIL);
+		kill(child, SIGKILL);
+		waitpid(child, NULL, 0);
+	}
+	close(ends[0]);
+	memcpy(found, result.found, MIN(result.count, most) * sizeof *found);
+	return MIN(result.count, most);
 }

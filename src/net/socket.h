@@ -12,6 +12,10 @@ int socket_open(const struct endpoint *to, bool stream);
 bool socket_local(int fd, struct endpoint *local);
 /* Whether this errno means that the machine has no way to the address. */
 bool socket_no_route(int code);
+/* Whether this errno means that there is no descriptor, or no memory, for one more socket. */
+bool socket_exhausted(int code);
+/* How many descriptors the process may have. */
+size_t socket_limit(void);
 /* Whether this errno means "not now". */
 bool socket_would_block(int code);
 
@@ -26,7 +30,9 @@ int socket_receive(int fd, struct datagrams *into);
 
 /* Reads an address, with its %interface if it has one. */
 bool endpoint_parse(struct endpoint *endpoint, struct span text);
-/* Asks the system for the addresses of a host, blocking. Returns how many, or 0 and `*why`. */
-size_t endpoint_resolve(const char *host, struct endpoint *found, size_t most, const char **why);
+/* Asks the system for the addresses of a host, blocking. Returns how many, or 0 and `*why`, which
+ * is NULL if the time ran out. */
+size_t endpoint_resolve(
+    const char *host, usec timeout, struct endpoint *found, size_t most, const char **why);
 
 #endif

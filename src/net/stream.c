@@ -57,7 +57,9 @@ shake_hands(struct stream *stream)
 
 		verified = SSL_get_verify_result(stream->ssl);
 		stream->bad_certificate = verified != X509_V_OK;
-		if (stream->bad_certificate)
+		if (stream->bad_certificate && stream->tls->trusts_nobody)
+			fail(stream, 0, "", NO_TRUST_STORE);
+		else if (stream->bad_certificate)
 			fail(stream, 0, "certificate: ", X509_verify_cert_error_string(verified));
 		else
 			fail(stream, 0, "TLS handshake: ", why);
@@ -125,6 +127,7 @@ stream_open(struct stream *stream, struct loop *loop, const struct endpoint *to,
 		return false;
 	}
 	stream->loop = loop;
+	stream->tls = tls;
 	stream->watch.ready = ready;
 	await(stream, POLLOUT);
 	return true;

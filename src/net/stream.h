@@ -18,6 +18,7 @@ struct stream {
 	struct loop *loop;
 	struct watch watch;
 	int fd;
+	struct tls *tls;
 	struct ssl_st *ssl;
 	bool connected, open;
 	struct buf in, out;

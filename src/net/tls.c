@@ -4,6 +4,8 @@
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 #include <openssl/x509v3.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 #include "dns/address.h"
 
@@ -17,6 +19,40 @@ tls_failure(void)
 	if (text != NULL)
 		return text;
 	return errno != 0 ? strerror(errno) : "connection closed";
+}
+
+/* A static build has the paths of the system that made it, which a container may lack. */
+const char *
+tls_trust_file(const struct tls *tls)
+{
+	static const char *const bundles[] = {
+	    "/etc/ssl/certs/ca-certificates.crt", /* Debian, Alpine, distroless images */
+	    "/etc/pki/tls/certs/ca-bundle.crt",   /* Red Hat */
+	    "/etc/ssl/ca-bundle.pem",             /* SUSE */
+	    "/etc/ssl/cert.pem",                  /* The BSDs */
+	};
+	const char *chosen = getenv(X509_get_default_cert_file_env());
+
+	if (tls->ca_file != NULL || chosen != NULL)
+		return tls->ca_file ? tls->ca_file : chosen;
+	if (access(X509_get_default_cert_file(), R_OK) == 0)
+		return X509_get_default_cert_file();
+	for (size_t i = 0; i < COUNT(bundles); i++)
+		if (access(bundles[i], R_OK) == 0)
+			return bundles[i];
+	return NULL;
+}
+
+static void
+trust_the_system(struct tls *tls, SSL_CTX *context)
+{
+	const char *file = tls_trust_file(tls), *folder = getenv(X509_get_default_cert_dir_env());
+
+	SSL_CTX_set_default_verify_dir(context);
+	tls->trusts_nobody =
+	    (file == NULL || SSL_CTX_load_verify_locations(context, file, NULL) != 1) &&
+	    access(folder ? folder : X509_get_default_cert_dir(), R_OK) != 0;
+	ERR_clear_error();
 }
 
 bool
@@ -35,7 +71,7 @@ tls_start(struct tls *tls, struct error *error)
 	/* Lets the CA file hold just the server's own certificate, or an intermediate. */
 	X509_VERIFY_PARAM_set_flags(SSL_CTX_get0_param(context), X509_V_FLAG_PARTIAL_CHAIN);
 	if (tls->ca_file == NULL) {
-		SSL_CTX_set_default_verify_paths(context);
+		trust_the_system(tls, context);
 	} else if (SSL_CTX_load_verify_locations(context, tls->ca_file, NULL) != 1) {
 		error_set(error, "%s: cannot read certificates: %s", tls->ca_file, tls_failure());
 		SSL_CTX_free(context);

@@ -10,6 +10,7 @@ struct ssl_st;
 struct tls {
 	const char *ca_file;
 	struct ssl_ctx_st *context;
+	bool trusts_nobody; /* No trust store was found. */
 };
 
 /* The certificate must hold one of the names, or the address that the first spells. */
@@ -18,6 +19,10 @@ struct tls_peer {
 	const char *alpn;
 };
 
+#define NO_TRUST_STORE "this machine has no trust store; install ca-certificates, or give --tls-ca"
+
+/* The file of trusted certificates, or NULL if there is none. */
+const char *tls_trust_file(const struct tls *tls);
 bool tls_start(struct tls *tls, struct error *error);
 void tls_clear(struct tls *tls);
 /* NULL if it cannot be set up. The caller frees it with SSL_free. */

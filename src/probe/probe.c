@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -13,6 +12,8 @@
 #include "util/random.h"
 
 #define MOST_SOCKETS 8192
+#define DESCRIPTOR_PAUSE (10 * MILLISECOND)
+#define LONGEST_STARVATION (15 * SECOND)
 #define FIRST_REPEAT (500 * MILLISECOND) /* As in RFC 3261 and RFC 8489. */
 
 /* A probe that has a socket. */
@@ -44,7 +45,7 @@ probe_cancel(struct probe *probe)
 	buf_clear(&running->ping);
 	free(running);
 	probe->running = NULL;
-	prober->room++;
+	prober->running--;
 	loop_arm(prober->loop, &prober->kick, 0);
 }
 
@@ -65,7 +66,7 @@ conclude(struct running_probe *running, enum health health, const char *detail)
 static void
 conclude_errno(struct running_probe *running, int code)
 {
-	bool ours = code == EMFILE || code == ENFILE;
+	bool ours = socket_exhausted(code);
 
 	conclude(running, ours ? HEALTH_NOT_TESTED : HEALTH_DOWN, strerror(code));
 }
@@ -139,16 +140,25 @@ open_socket(struct running_probe *running)
 	return true;
 }
 
+/* For a descriptor: one of the other probes, or of the lookups, will give its own up. */
+static bool
+may_wait(struct prober *prober, usec now)
+{
+	if (prober->starved_since == 0 || prober->running > 1)
+		prober->starved_since = now;
+	return now - prober->starved_since < LONGEST_STARVATION;
+}
+
 static void
 launch_waiting(struct timer *kick)
 {
 	struct prober *prober = CONTAINER(kick, struct prober, kick);
 	struct probe *probe;
 
-	while (prober->room > 0 && (probe = list_shift(&prober->waiting)) != NULL) {
+	while (prober->running < prober->most && (probe = list_shift(&prober->waiting)) != NULL) {
 		struct running_probe *running = probe->running = mem_alloc(sizeof *running);
 
-		prober->room--;
+		prober->running++;
 		*running = (struct running_probe){.probe = probe,
 		    .pause = FIRST_REPEAT,
 		    .fd = -1,
@@ -156,24 +166,29 @@ launch_waiting(struct timer *kick)
 		    .stream.event = stream_changed,
 		    .watch.ready = datagram_ready};
 		running->began = loop_now(prober->loop);
-		if (open_socket(running))
+		if (open_socket(running)) {
+			prober->starved_since = 0;
 			tick(&running->timer);
-		else
+		} else if (socket_exhausted(errno) && may_wait(prober, running->began)) {
+			probe_cancel(probe);
+			list_append(prober->waiting.next, &probe->link);
+			loop_arm(prober->loop, kick, loop_now(prober->loop) + DESCRIPTOR_PAUSE);
+			return;
+		} else {
 			conclude_errno(running, errno);
+		}
 	}
 }
 
 void
 prober_init(struct prober *prober, struct loop *loop, struct tls *tls, usec timeout)
 {
-	struct rlimit files = {.rlim_cur = 256};
 
 	/* A quarter of the descriptors, and a few, are left for DNS and files. */
-	getrlimit(RLIMIT_NOFILE, &files);
 	*prober = (struct prober){.loop = loop,
 	    .tls = tls,
 	    .timeout = timeout,
-	    .room = (size_t)MIN(MAX(files.rlim_cur / 4 * 3, 9) - 8, MOST_SOCKETS),
+	    .most = MIN(MAX(socket_limit() / 4 * 3, 9) - 8, MOST_SOCKETS),
 	    .kick.fire = launch_waiting};
 	list_init(&prober->waiting);
 }

@@ -18,7 +18,8 @@ struct prober {
 	struct loop *loop;
 	struct tls *tls;
 	usec timeout;
-	size_t room; /* For more sockets. */
+	size_t running, most;
+	usec starved_since;
 	struct list waiting;
 	struct timer kick;
 };

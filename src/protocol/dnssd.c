@@ -47,16 +47,19 @@ pointers(struct walk *walk, const uint8_t *name)
 	struct service_set offer = walk_ask(walk, name, TYPE_PTR);
 
 	walk->found |= walk_has(walk, offer.fetch);
+	walk->ttl = MIN(walk->ttl, fetch_ttl(offer.fetch, rrs_least_ttl(offer.fetch->records)));
 	return rrs_sorted(walk->arena, offer.repeat ? (struct rrs){0} : offer.fetch->records);
 }
 
 static void
 browse(struct walk *walk, const uint8_t *type)
 {
+	uint32_t ttl = walk->ttl;
 	struct rrs instances = pointers(walk, type);
 
 	EACH (const struct rr, rr, instances)
 		resolve(walk, rr->data, rr);
+	walk->ttl = ttl;
 }
 
 /* The query may be a domain, a service type or subtype, or one instance. */

@@ -20,7 +20,8 @@ static const struct service services[] = {
 
 /* krb5srv:FLAGS:TRANSPORT:HOST[:PORT]. A malformed one is passed over, as krb5 does. */
 static void
-use_uri(struct walk *walk, const struct rr *rr, const struct services *picked, bool primary)
+use_uri(struct walk *walk, const struct fetch *set, const struct rr *rr,
+    const struct services *picked, bool primary)
 {
 	struct span rest = {(const char *)rr->data + 4, rr->len - 4U}, text;
 	struct span scheme = span_cut(&rest, ":"), flags = span_cut(&rest, ":"),
@@ -53,7 +54,7 @@ use_uri(struct walk *walk, const struct rr *rr, const struct services *picked, b
 		entry->rr = rr;
 		entry->priority = get16(rr->data);
 		entry->weight = get16(rr->data + 2);
-		entry->ttl = rr->ttl;
+		entry->ttl = fetch_ttl(set, rrs_least_ttl(set->records));
 	}
 }
 
@@ -88,7 +89,7 @@ locate(struct walk *walk, const struct services *picked)
 	    walk, arena_strndup(walk->arena, first.at, first.len), walk->domain, TYPE_URI);
 
 	EACH (const struct rr, rr, uris->records)
-		use_uri(walk, rr, picked, span_is(role, "primary"));
+		use_uri(walk, uris, rr, picked, span_is(role, "primary"));
 	if (walk_waiting(walk) || walk_concluded(walk))
 		return;
 	profile_use_srv(walk, picked);

@@ -80,6 +80,12 @@ report_usable(const struct report *report)
 	return count;
 }
 
+uint32_t
+fetch_ttl(const struct fetch *fetch, uint32_t ttl)
+{
+	return MIN(ttl - MIN(ttl, fetch->age), fetch->alias_ttl);
+}
+
 bool
 host_is_absent(const struct host *host)
 {

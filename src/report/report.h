@@ -32,8 +32,11 @@ struct fetch {
 	VEC(const struct rr *) aliases;
 	VEC(struct answer *) answers;
 	const struct answer *answer; /* The last; NULL if there is none. */
-	uint32_t age;
+	uint32_t age;                /* Of the last answer, in srvq's cache. */
+	uint32_t alias_ttl;          /* The least that is left of those of the aliases. */
 	bool for_fallback;
+	bool for_evidence; /* The result does not depend on it. */
+	const char *limit; /* The limit or deadline that it failed by, if one did. */
 	/* Only with --check: */
 	const struct fetch *unchecked; /* After SERVFAIL, the same with CD set. */
 	struct evidence *evidence;
@@ -241,6 +244,8 @@ void report_adopt(struct report *report, const struct finding *finding);
 size_t report_count(const struct report *report, enum severity severity);
 size_t report_usable(const struct report *report);
 
+/* What is left of `ttl`, which is no more than that of any alias on the fetch's way. */
+uint32_t fetch_ttl(const struct fetch *fetch, uint32_t ttl);
 /* Whether it is certain that the host has no address of either family. */
 bool host_is_absent(const struct host *host);
 /* One of the host's address questions, which share their aliases; NULL if none was asked. */

@@ -7,6 +7,8 @@
 #include "run/commands.h"
 #include "util/random.h"
 
+#define DEFAULT_DEADLINE (15 * SECOND)
+
 struct choice {
 	bool given;
 	const char *name;
@@ -217,6 +219,7 @@ configure_lookup(struct session *s, struct error *error)
 
 	l->check = s->style.check;
 	s->placeholders = placeholders_of(o);
+	s->deadline = o->deadline ? o->deadline : DEFAULT_DEADLINE;
 	l->need_address =
 	    o->addresses || o->connect || o->probe || s->placeholders & TEMPLATE_ADDRESS;
 	l->resolve = !o->no_resolve && (!records_only || l->need_address || l->check);

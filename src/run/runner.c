@@ -9,13 +9,12 @@
 #include "run/feed.h"
 #include "run/signals.h"
 
-#define DEFAULT_DEADLINE (15 * SECOND)
-
 /* These bound memory. Results wait as text, which is small, for a slow one in front of them. */
 #define MOST_LOOKUPS 2048
 #define MOST_HELD_BYTES ((size_t)16 << 20)
 #define ADMIT_AT_ONCE 32
 
+#define RECHECK_AFTER (20 * MILLISECOND)
 #define FLUSH_AFTER (50 * MILLISECOND)
 #define PROGRESS_AFTER SECOND
 #define PROGRESS_EVERY (250 * MILLISECOND)
@@ -34,6 +33,7 @@ struct work {
 	struct slot *slot;
 	struct lookup lookup;
 	struct timer deadline;
+	usec began;
 	struct contact contact;
 	bool contacted, checked;
 };
@@ -44,7 +44,7 @@ struct runner {
 	struct feed feed;
 	enum feed_result input;
 	struct summary summary;
-	struct list slots, ready;
+	struct list slots, ready, overdue;
 	size_t lookups, held_bytes, name_width;
 	uint64_t serial;
 	struct timer flush;
@@ -80,6 +80,7 @@ looked_up(struct lookup *lookup)
 	struct work *work = CONTAINER(lookup, struct work, lookup);
 
 	loop_disarm(&work->runner->session->loop, &work->deadline);
+	list_remove(&work->link);
 	list_append(&work->runner->ready, &work->link);
 }
 
@@ -92,11 +93,25 @@ contacted(struct contact *contact)
 }
 
 static void
-expire(struct timer *timer)
+deadline_passed(struct timer *timer)
 {
 	struct work *work = CONTAINER(timer, struct work, deadline);
 
-	lookup_expire(&work->lookup, "the deadline passed (see --deadline)");
+	list_append(&work->runner->overdue, &work->link);
+}
+
+/* Time spent waiting for a turn to ask does not count. */
+static void
+expire(struct work *work)
+{
+	struct session *session = work->runner->session;
+	usec now = loop_now(&session->loop),
+	     due = work->began + session->deadline + fetch_held(&work->lookup.fetcher);
+
+	if (due > now)
+		loop_arm(&session->loop, &work->deadline, MAX(due, now + RECHECK_AFTER));
+	else
+		lookup_expire(&work->lookup, "the deadline passed (see --deadline)");
 }
 
 /* Gives the work, whose query is set, the place before `before`, and starts it. */
@@ -106,7 +121,6 @@ start(struct work *work, struct list *before, uint64_t serial)
 	struct runner *runner = work->runner;
 	struct session *session = runner->session;
 	struct lookup *lookup = &work->lookup;
-	usec deadline = session->options.deadline ? session->options.deadline : DEFAULT_DEADLINE;
 
 	work->slot = mem_take(sizeof *work->slot);
 	*work->slot = (struct slot){.work = work,
@@ -120,9 +134,11 @@ start(struct work *work, struct list *before, uint64_t serial)
 	lookup->options = &session->lookup;
 	lookup->source = session->source;
 	lookup->serial = serial;
-	work->deadline.fire = expire;
-	if (!session->source->offline)
-		loop_arm(&session->loop, &work->deadline, loop_now(&session->loop) + deadline);
+	work->deadline.fire = deadline_passed;
+	if (!session->source->offline) {
+		work->began = loop_now(&session->loop);
+		loop_arm(&session->loop, &work->deadline, work->began + session->deadline);
+	}
 	lookup_start(lookup);
 }
 
@@ -302,6 +318,9 @@ step(struct runner *runner)
 	struct work *work;
 
 	any |= source_drain(runner->session->source);
+	/* After that, so that answers which are already here count. */
+	for (; (work = list_shift(&runner->overdue)) != NULL; any = true)
+		expire(work);
 	/* Emitting at once makes the next result the first in line, which is not copied. */
 	for (; (work = list_shift(&runner->ready)) != NULL; any = true) {
 		advance(work);
@@ -355,6 +374,7 @@ runner_run(struct session *session, struct sink *sink, int *status, struct error
 	runner.next_progress = runner.began + PROGRESS_AFTER;
 	list_init(&runner.slots);
 	list_init(&runner.ready);
+	list_init(&runner.overdue);
 	summary_init(&runner.summary, session);
 	for (size_t i = 0;
 	     i < session->store.srv.len && session_is_whole_zone(session) && !runner.summary.lint;

@@ -16,7 +16,7 @@
 #define DEFAULT_TIMEOUT 2
 #define DEFAULT_TRIES 3
 #define DEFAULT_BUFSIZE 1232
-#define DEFAULT_CONCURRENCY 64
+#define SPARE_TRIES 8
 #define DEFAULT_CONNECT_TIMEOUT (3 * SECOND)
 
 bool
@@ -35,7 +35,9 @@ read_resolv_conf(struct session *s, struct resolvconf *conf, struct page *page, 
 
 	if (fd < 0 && o->resolv_conf != NULL)
 		return FAIL(error, "%s: %s", path, strerror(errno));
-	good = resolvconf_read(conf, fd, input_name(path), &s->arena, error);
+	/* As in glibc, what can be read of the system's file counts. */
+	good =
+	    resolvconf_read(conf, fd, input_name(path), &s->arena, error) || o->resolv_conf == NULL;
 	if (fd >= 0)
 		close(fd);
 	/* The system's file is not worth a warning, unless it leaves us without a server. */
@@ -64,8 +66,9 @@ add_server(struct session *s, struct network_settings *net, struct endpoint at, 
 	if (at.port == 0)
 		at.port = o->port ? (uint16_t)o->port : o->tls ? DNS_TLS_PORT : DNS_PORT;
 	name = span_trim(name, ".");
-	net->servers[net->policy.servers++] = (struct server){
-	    .at = at, .tls_name = o->tls ? arena_strndup(&s->arena, name.at, name.len) : NULL};
+	net->servers[net->policy.servers].at = at;
+	net->servers[net->policy.servers++].tls_name =
+	    o->tls ? arena_strndup(&s->arena, name.at, name.len) : NULL;
 	return true;
 }
 
@@ -91,8 +94,9 @@ add_typed_server(
 			    error, "the server '%s' is neither an address nor a host name", text);
 		host = name_text_is_absolute(typed) ? name_text(&s->arena, name)
 		                                    : name_host(&s->arena, name);
-		if ((count = endpoint_resolve(host, found, COUNT(found), &why)) == 0)
-			return FAIL(error, "cannot find the server '%s': %s", text, why);
+		if ((count = endpoint_resolve(host, s->deadline, found, COUNT(found), &why)) == 0)
+			return FAIL(error, "cannot find the server '%s': %s", text,
+			    why ? why : "the deadline passed (see --deadline)");
 	}
 	for (size_t i = 0; i < count; i++) {
 		found[i].port = port;
@@ -120,13 +124,16 @@ open_network(struct session *s, const struct resolvconf *conf, struct error *err
 	    .form = {.recurse = !o->no_recurse,
 	        .dnssec = o->dnssec,
 	        .edns_size = o->bufsize ? (uint16_t)o->bufsize : DEFAULT_BUFSIZE},
-	    .concurrency = o->concurrency ? (size_t)o->concurrency
-	        : many                    ? DEFAULT_CONCURRENCY
-	                                  : 0,
+	    .policy.spare_tries = o->tries ? 0 : SPARE_TRIES,
+	    .limits = {.first = many ? WINDOW_USUAL : WINDOW_BURST,
+	        .fixed = (size_t)o->concurrency,
+	        .deadline = s->deadline},
+	    .patient = o->files.len > 0,
 	    .spacing = o->spacing,
 	    .keep_messages = o->wire,
 	};
 
+	net.limits.timeout = net.policy.timeout;
 	for (size_t i = 0; i < o->servers.len; i++)
 		if (!add_typed_server(s, &net, o->servers.at[i], error))
 			return false;

@@ -24,6 +24,7 @@ struct session {
 	size_t word_count;
 	unsigned placeholders; /* The TEMPLATE_ kinds that --format or --exec has. */
 	bool retry_on[256];
+	usec deadline;
 
 	struct loop loop;
 	struct tls tls;

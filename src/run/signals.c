@@ -5,9 +5,10 @@
 #include <signal.h>
 #include <unistd.h>
 
+#define BY_SIGNAL 128
 #define GRACE_SECONDS 2 /* For the last lines, if nobody reads them. */
 
-static volatile sig_atomic_t pending, child_pid, child_interrupted;
+static volatile sig_atomic_t pending, child_pid, child_interrupted, awake;
 static int wake[2] = {-1, -1};
 
 static void
@@ -24,12 +25,33 @@ do_nothing(int number)
 	(void)number;
 }
 
-static void
-die(int unused)
+/* The kernel drops a signal that process 1 sends itself, so that takes the shell's way. */
+static _Noreturn void
+die_by(int number)
 {
-	(void)unused;
-	handle(pending, SIG_DFL);
-	raise(pending);
+	sigset_t one;
+
+	sigemptyset(&one);
+	sigaddset(&one, number);
+	handle(number, SIG_DFL);
+	sigprocmask(SIG_UNBLOCK, &one, NULL);
+	raise(number);
+	_exit(BY_SIGNAL + number);
+}
+
+static void
+die(int number)
+{
+	die_by(pending != 0 ? pending : number);
+}
+
+static void
+handle_unless_ignored(int number, struct sigaction action)
+{
+	struct sigaction old;
+
+	if (sigaction(number, &action, &old) == 0 && old.sa_handler == SIG_IGN)
+		sigaction(number, &old, NULL);
 }
 
 static void
@@ -43,21 +65,41 @@ note(int number, siginfo_t *info, void *context)
 		return;
 	}
 	pending = number;
-	if (child_pid != 0)
+	if (child_pid != 0) {
 		kill(child_pid, number);
-	else
+	} else {
+		handle(SIGALRM, die);
 		alarm(GRACE_SECONDS);
-	if (write(wake[1], "", 1) < 0)
-		pending = number; /* The pipe is full, so the loop is awake already. */
+	}
+	if (!awake)
+		awake = write(wake[1], "", 1) > 0;
 	errno = saved;
+}
+
+/*
+ * A socket must not take the place of a closed standard descriptor. The stand-in is open the wrong
+ * way round, so that using it still fails.
+ */
+static void
+fill_standard_descriptors(void)
+{
+	struct pollfd fds[] = {{.fd = STDIN_FILENO}, {.fd = STDOUT_FILENO}, {.fd = STDERR_FILENO}};
+
+	poll(fds, COUNT(fds), 0);
+	for (size_t i = 0; i < COUNT(fds); i++)
+		if (fds[i].revents & POLLNVAL &&
+		    open("/dev/null", i == 0 ? O_WRONLY : O_RDONLY) < 0 && open("/", O_RDONLY) < 0)
+			_exit(2);
 }
 
 void
 signals_init(void)
 {
-	/* Not SIG_IGN, which a command would inherit. */
-	handle(SIGPIPE, do_nothing);
-	handle(SIGXFSZ, do_nothing);
+
+	fill_standard_descriptors();
+	/* Write is to report these. Not SIG_IGN, which a command would inherit. */
+	handle_unless_ignored(SIGPIPE, (struct sigaction){.sa_handler = do_nothing});
+	handle_unless_ignored(SIGXFSZ, (struct sigaction){.sa_handler = do_nothing});
 }
 
 static void
@@ -72,14 +114,13 @@ signals_catch(struct loop *loop)
 	static struct watch watch = {.ready = woken};
 	struct sigaction action = {.sa_sigaction = note, .sa_flags = SA_SIGINFO};
 
-	if (pipe(wake) != 0)
+	if (wake[0] >= 0 || pipe(wake) != 0)
 		return;
 	fcntl(wake[0], F_SETFD, FD_CLOEXEC);
 	fcntl(wake[1], F_SETFD, FD_CLOEXEC);
 	loop_watch(loop, &watch, wake[0], POLLIN);
-	handle(SIGALRM, die);
-	sigaction(SIGINT, &action, NULL);
-	sigaction(SIGTERM, &action, NULL);
+	handle_unless_ignored(SIGINT, action);
+	handle_unless_ignored(SIGTERM, action);
 }
 
 int
@@ -112,5 +153,5 @@ void
 signals_finish(void)
 {
 	if (pending != 0)
-		die(0);
+		die_by(pending);
 }

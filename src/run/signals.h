@@ -6,9 +6,9 @@
 
 #include "net/loop.h"
 
-/* Makes a closed pipe an error that write reports. */
+/* Undoes what srvq cannot work under of the state that it inherits. Call it first. */
 void signals_init(void);
-/* From now on the two signals are noted, and wake the loop. */
+/* From now on the two signals are noted, and wake the loop, unless they were ignored. */
 void signals_catch(struct loop *loop);
 /* The signal that is to end the process, or 0. */
 int signals_pending(void);

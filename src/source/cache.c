@@ -67,8 +67,10 @@ answered(struct request *inner, struct answer *answer)
 	struct cache *cache = item->cache;
 	struct request *request;
 
-	while ((request = list_shift(&item->waiting)) != NULL)
+	while ((request = list_shift(&item->waiting)) != NULL) {
+		request->held = inner->held;
 		source_complete(&cache->source, request, answer_hold(answer));
+	}
 	item->answer = answer;
 	item->stored = cache->clock();
 	cache->bytes += footprint(item);
@@ -143,6 +145,12 @@ progress(struct source *source, struct request *request, const char *why)
 	return source_progress(source->inner, &((struct item *)request->job)->request, why);
 }
 
+static usec
+held(struct source *source, struct request *request)
+{
+	return source_held(source->inner, &((struct item *)request->job)->request);
+}
+
 static void
 cache_free(struct source *source)
 {
@@ -160,7 +168,8 @@ cache_free(struct source *source)
 struct source *
 cache_new(struct source *inner, size_t bytes, usec (*clock)(void))
 {
-	static const struct source_ops ops = {ask, cache_free, cancel, progress, NULL, NULL};
+	static const struct source_ops ops = {
+	    .ask = ask, .free = cache_free, .cancel = cancel, .progress = progress, .held = held};
 	struct cache *cache = mem_zero(sizeof *cache);
 
 	source_init(&cache->source, &ops, inner);

@@ -4,51 +4,45 @@
 
 #include "net/pending.h"
 
-/*
- * Without a set bound, a window of four questions per millisecond of round trip asks for all of
- * a large set's addresses at once from a far server, yet overflows no near server's socket.
- */
-#define LEAST_WINDOW 128
-#define WINDOW_PER_MILLISECOND 4
-#define MOST_WINDOW 4096
-
 #define SHUN_FOR (30 * SECOND)     /* How long a silent server is not the first to be asked. */
 #define CATCH_UP (2 * MILLISECOND) /* poll is no more exact than this. */
+#define DESCRIPTOR_PAUSE (10 * MILLISECOND)
+
+/* A server that a question names and the settings do not: an authority. */
+struct direct_server {
+	struct list link;
+	struct server server;
+	size_t users;
+};
+
+struct job {
+	struct pending_question pending;
+	struct network *network;
+	struct request *request; /* NULL for the liveness check. */
+	struct direct_server *direct;
+};
 
 struct network {
 	struct source source;
 	struct network_settings settings;
 	struct stub stub;
-	struct list waiting, direct_servers;
-	size_t queued, in_flight;
-	usec next_send;
-	struct timer pace;
+	struct list direct_servers;
+	struct timer wake;
+	usec next_send, starved_since;
 	size_t preferred;
 	usec preferred_until;
+	struct job *liveness_check;
+	struct question liveness_question;
+	struct server resolvers[];
 };
 
-/* A server that a question names and the settings do not: an authority. */
-struct direct_server {
-	struct list link;
-	struct server peer;
-	size_t users;
-};
-
-struct job {
-	struct pending_question asking;
-	struct network *network;
-	struct request *request;
-	struct direct_server *direct;
-};
-
-static size_t
-window(const struct network *network)
+static void
+server_init(struct server *server, const struct network *network, const struct endpoint *at)
 {
-	usec room = network->stub.least_round_trip * WINDOW_PER_MILLISECOND / MILLISECOND;
-
-	if (network->settings.concurrency > 0)
-		return network->settings.concurrency;
-	return (size_t)MIN(MAX(room, LEAST_WINDOW), MOST_WINDOW);
+	*server = (struct server){.at = *at};
+	list_init(&server->link);
+	list_init(&server->queue);
+	flow_init(&server->flow, &network->settings.limits);
 }
 
 static struct server *
@@ -57,84 +51,162 @@ server_at(struct job *job, const struct endpoint *at)
 	struct network *network = job->network;
 
 	for (size_t i = 0; i < network->settings.policy.servers; i++)
-		if (endpoint_equal(&network->settings.servers[i].at, at))
-			return &network->settings.servers[i];
+		if (endpoint_equal(&network->resolvers[i].at, at))
+			return &network->resolvers[i];
 	LIST_EACH (struct direct_server, direct, &network->direct_servers)
-		if (endpoint_equal(&direct->peer.at, at))
+		if (endpoint_equal(&direct->server.at, at))
 			job->direct = direct;
 	if (job->direct == NULL) {
 		job->direct = mem_zero(sizeof *job->direct);
-		job->direct->peer.at = *at;
+		server_init(&job->direct->server, network, at);
 		list_append(&network->direct_servers, &job->direct->link);
 	}
 	job->direct->users++;
-	return &job->direct->peer;
+	return &job->direct->server;
 }
 
 static void
 job_free(struct job *job)
 {
-	pending_clear(&job->asking);
+	pending_clear(&job->pending);
 	if (job->direct != NULL && --job->direct->users == 0) {
-		server_clear(&job->direct->peer);
+		channel_close_all(&job->direct->server);
+		list_remove(&job->direct->server.link);
 		list_remove(&job->direct->link);
 		free(job->direct);
 	}
-	job->network->in_flight--;
 	mem_give(job, sizeof *job);
+}
+
+static size_t
+first_resolver(const struct network *network)
+{
+	return network->preferred > 0 && loop_now(network->stub.loop) < network->preferred_until
+	    ? network->preferred
+	    : 0;
 }
 
 /* A server that has said nothing at all costs one time-out, not one for each question. */
 static void
-learn_preferred(struct network *network, const struct pending_question *t)
+learn_preferred(struct network *network, const struct pending_question *p)
 {
-	size_t first = t->first.attempt.server, last = t->retry.current.server;
+	size_t first = p->first.attempt.server, last = p->retry.current.server;
+	usec began = p->first.pending.sent;
 
-	if (first != last && t->servers[first].last_heard < t->first.sent &&
-	    t->servers[last].last_heard >= t->first.sent) {
+	if (p->count > 0 && first != last && p->servers[first].flow.last_heard < began &&
+	    p->servers[last].flow.last_heard >= began) {
 		network->preferred = last;
-		network->preferred_until = t->servers[last].last_heard + SHUN_FOR;
+		network->preferred_until = p->servers[last].flow.last_heard + SHUN_FOR;
 	}
 }
 
 static void
-finished(struct pending_question *asking, struct answer *answer)
+finished(struct pending_question *pending, struct answer *answer)
 {
-	struct job *job = (struct job *)asking;
+	struct job *job = (struct job *)pending;
 	struct network *network = job->network;
 
-	learn_preferred(network, asking);
-	source_complete(&network->source, job->request, answer);
+	learn_preferred(network, pending);
+	if (job->request != NULL) {
+		job->request->held = pending_held(pending);
+		source_complete(&network->source, job->request, answer);
+	} else {
+		network->liveness_check = NULL;
+		answer_drop(answer);
+	}
 	job_free(job);
 }
 
-static void
-launch(struct network *network, struct request *request)
+static struct job *
+job_start(struct network *network, struct request *request, const struct question *question)
 {
-	const struct question *question = &request->question;
 	struct retry_policy policy = network->settings.policy;
-	struct job *job = request->job = mem_take(sizeof *job);
-	size_t first = 0;
+	struct job *job = mem_take(sizeof *job);
 
 	*job = (struct job){.network = network,
 	    .request = request,
-	    .asking = {.done = finished,
+	    .pending = {.done = finished,
 	        .stub = &network->stub,
 	        .question = question,
-	        .servers = network->settings.servers}};
+	        .servers = network->resolvers}};
 	if (question->server != NULL) {
 		/* Evidence: a dead server gets one time-out in all, and a lost packet a repeat. */
-		job->asking.servers = server_at(job, question->server);
+		job->pending.servers = server_at(job, question->server);
 		policy.servers = 1;
-		policy.stream |= (question->how & ASK_TCP) != 0;
+		policy.stream = question->how & ASK_TCP || (policy.stream && job->direct == NULL);
 		policy.tries = policy.stream ? 1 : 2;
 		policy.timeout /= policy.tries;
-	} else if (network->preferred > 0 &&
-	    loop_now(network->stub.loop) < network->preferred_until) {
-		first = network->preferred;
 	}
-	network->in_flight++;
-	pending_start(&job->asking, &policy, first);
+	pending_start(&job->pending, &policy, question->server ? 0 : first_resolver(network));
+	return job;
+}
+
+/* A run of names whose own servers are dead looks like an outage. A known answer tells. */
+static void
+check_liveness(struct network *network, struct server *server)
+{
+	network->liveness_question = (struct question){.name = server->known_name,
+	    .type = server->known_type ? server->known_type : TYPE_NS,
+	    .server = &server->at};
+	network->liveness_check = job_start(network, NULL, &network->liveness_question);
+	list_remove(&network->liveness_check->pending.link);
+	list_append(server->queue.next, &network->liveness_check->pending.link);
+}
+
+/* --rate counts questions, and not their repeats. */
+static bool
+rate_allows(struct network *network, const struct pending_question *p, usec now)
+{
+	if (network->settings.spacing == 0 || p->count > 0)
+		return true;
+	if (now < network->next_send) {
+		loop_arm(network->stub.loop, &network->wake, network->next_send);
+		return false;
+	}
+	network->next_send = MAX(network->next_send, now - CATCH_UP) + network->settings.spacing;
+	return true;
+}
+
+/* If none is ours to wait for and none comes free, the question goes on to meet the error. */
+static bool
+has_socket(struct network *network, struct server *server, bool stream, usec now)
+{
+	struct transport *transport = network->stub.transport;
+
+	if (channel_prepare(transport, server, stream)) {
+		network->starved_since = 0;
+		return true;
+	}
+	LIST_EACH (struct pending_question, p, &server->queue) {
+		if (p->count == 0)
+			break;
+		pending_forget_late(p);
+	}
+	if (network->starved_since == 0 || transport_sockets(transport) > 0)
+		network->starved_since = now;
+	loop_arm(network->stub.loop, &network->wake, now + DESCRIPTOR_PAUSE);
+	return now - network->starved_since > network->settings.limits.deadline;
+}
+
+/* Deals with the head of the server's queue. Returns false if that has to wait. */
+static bool
+serve(struct network *network, struct server *server, usec now)
+{
+	struct pending_question *p = (struct pending_question *)server->queue.next;
+	size_t ceiling = network->settings.limits.fixed;
+
+	if (p->count == 0 && p->question->server == NULL && p->retry.current.serial == 1 &&
+	    p->retry.current.server != first_resolver(network))
+		pending_start(p, &network->settings.policy, first_resolver(network));
+	else if (flow_is_down(&server->flow, now) && ((struct job *)p)->request != NULL)
+		pending_skip(p);
+	else if (!flow_has_room(&server->flow) ||
+	    (ceiling > 0 && network->stub.in_flight >= ceiling) || !rate_allows(network, p, now) ||
+	    !has_socket(network, server, p->retry.current.stream, now))
+		return false;
+	else
+		pending_send(p);
+	return true;
 }
 
 /* In bursts: a server that gets one query at a time sleeps in between, and waking it is dear. */
@@ -142,65 +214,70 @@ static void
 push(struct source *source)
 {
 	struct network *network = (struct network *)source;
+	struct list *backlog = &network->stub.backlog, blocked;
+	usec now = network->stub.queued > 0 ? loop_now(network->stub.loop) : 0;
+	struct server *server;
 
-	while (!list_empty(&network->waiting) && network->in_flight < window(network)) {
-		if (network->settings.spacing > 0) {
-			usec now = loop_now(network->stub.loop);
-
-			if (now < network->next_send) {
-				loop_arm(network->stub.loop, &network->pace, network->next_send);
-				return;
-			}
-			network->next_send =
-			    MAX(network->next_send, now - CATCH_UP) + network->settings.spacing;
+	list_init(&blocked);
+	while (!list_empty(backlog)) {
+		server = (struct server *)backlog->next;
+		if (list_empty(&server->queue)) {
+			list_remove(&server->link);
+		} else if (server->is_resolver && network->liveness_check == NULL &&
+		    flow_is_failing(&server->flow, now)) {
+			check_liveness(network, server);
+		} else if (!serve(network, server, now)) {
+			list_remove(&server->link);
+			list_append(&blocked, &server->link);
 		}
-		network->queued--;
-		launch(network, list_shift(&network->waiting));
 	}
+	while ((server = list_shift(&blocked)) != NULL)
+		list_append(backlog, &server->link);
 }
 
+/* Waking the loop is enough: whoever turns it drains the source next. */
 static void
-resume(struct timer *pace)
+wake(struct timer *timer)
 {
-	push(&CONTAINER(pace, struct network, pace)->source);
+	(void)timer;
 }
 
 static void
 ask(struct source *source, struct request *request)
 {
-	struct network *network = (struct network *)source;
-
-	list_append(&network->waiting, &request->link);
-	network->queued++;
+	request->job = job_start((struct network *)source, request, &request->question);
 }
 
 static void
 cancel(struct source *source, struct request *request)
 {
-	struct network *network = (struct network *)source;
-
-	if (request->job != NULL)
-		job_free(request->job);
-	else
-		network->queued--;
+	(void)source;
+	job_free(request->job);
 }
 
 static struct answer *
 progress(struct source *source, struct request *request, const char *why)
 {
 	(void)source;
-	return pending_failure(request->job, why);
+	return pending_give_up(request->job, why);
+}
+
+static usec
+held(struct source *source, struct request *request)
+{
+	(void)source;
+	return pending_held(request->job);
 }
 
 static bool
 busy(const struct source *source)
 {
 	const struct network *network = (const struct network *)source;
+	const struct flow *flow = &network->resolvers[first_resolver(network)].flow;
 
-	/* A query's deadline must not run out while it only waits for its turn under --rate. */
-	if (network->settings.spacing > 0 && network->queued > 0)
+	if (network->settings.spacing > 0 && network->stub.queued > 0)
 		return true;
-	return network->queued + network->in_flight >= window(network);
+	return network->stub.queued + flow->in_flight >= flow->window;
 }
 
 static void
@@ -208,9 +285,11 @@ network_free(struct source *source)
 {
 	struct network *network = (struct network *)source;
 
+	if (network->liveness_check != NULL)
+		job_free(network->liveness_check);
 	for (size_t i = 0; i < network->settings.policy.servers; i++)
-		server_clear(&network->settings.servers[i]);
-	loop_disarm(network->stub.loop, &network->pace);
+		channel_close_all(&network->resolvers[i]);
+	loop_disarm(network->stub.loop, &network->wake);
 	message_clear(&network->stub.reply);
 	transport_free(network->stub.transport);
 	free(network);
@@ -219,17 +298,30 @@ network_free(struct source *source)
 struct source *
 network_new(const struct network_settings *settings, struct loop *loop, struct tls *tls)
 {
-	static const struct source_ops ops = {ask, network_free, cancel, progress, busy, push};
-	struct network *network = mem_zero(sizeof *network);
+	static const struct source_ops ops = {.ask = ask,
+	    .free = network_free,
+	    .cancel = cancel,
+	    .progress = progress,
+	    .held = held,
+	    .busy = busy,
+	    .push = push};
+	struct network *network =
+	    mem_zero(sizeof *network + MAX(settings->policy.servers, 1) * sizeof(struct server));
 
 	source_init(&network->source, &ops, NULL);
 	network->settings = *settings;
 	network->stub = (struct stub){.loop = loop,
 	    .transport = transport_new(loop, tls),
 	    .form = settings->form,
-	    .keep_messages = settings->keep_messages};
-	network->pace.fire = resume;
-	list_init(&network->waiting);
+	    .keep_messages = settings->keep_messages,
+	    .patient = settings->patient};
+	network->wake.fire = wake;
+	list_init(&network->stub.backlog);
 	list_init(&network->direct_servers);
+	for (size_t i = 0; i < MAX(settings->policy.servers, 1); i++) {
+		server_init(&network->resolvers[i], network, &settings->servers[i].at);
+		network->resolvers[i].tls_name = settings->servers[i].tls_name;
+		network->resolvers[i].is_resolver = true;
+	}
 	return &network->source;
 }

@@ -1,4 +1,4 @@
-/* Answers from DNS servers, with bounds on the questions in flight and per second. */
+/* Answers from DNS servers. It decides when each question may go out. */
 #ifndef SRVQ_SOURCE_NETWORK_H
 #define SRVQ_SOURCE_NETWORK_H
 
@@ -7,12 +7,16 @@
 #include "source/source.h"
 
 struct network_settings {
-	struct server servers[LIMIT_SERVERS];
+	struct {
+		struct endpoint at;
+		const char *tls_name; /* NULL for clear text. */
+	} servers[LIMIT_SERVERS];
 	struct retry_policy policy;
+	struct flow_limits limits;
 	struct query_form form;
-	size_t concurrency; /* 0: as many as the round trip has room for. */
-	usec spacing;       /* Between questions; 0 for none. */
+	usec spacing; /* Between questions; 0 for none. */
 	bool keep_messages;
+	bool patient; /* Wait out a short outage. */
 };
 
 struct source *network_new(

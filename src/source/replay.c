@@ -39,6 +39,7 @@ static struct answer *
 judge(const struct question *question, struct message *message, struct span wire)
 {
 	struct exchange exchange = {.transport = FROM_FILE,
+	    .decisive = true,
 	    .flags = message->flags,
 	    .rcode = message->rcode,
 	    .reply = wire};
@@ -47,7 +48,8 @@ judge(const struct question *question, struct message *message, struct span wire
 	if (!(message->flags & FLAG_QR)) {
 		why = "the message is a query, not a reply";
 		exchange.result = EXCHANGE_IGNORED;
-	} else if (message->rcode != RCODE_NOERROR && message->rcode != RCODE_NXDOMAIN) {
+		exchange.decisive = false;
+	} else if (!rcode_is_answer(message->rcode)) {
 		why = rcode_name(message->rcode);
 	} else if (message->flags & FLAG_TC) {
 		why = "the message is truncated, and a client would ask again over TCP";

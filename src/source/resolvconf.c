@@ -2,12 +2,14 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "net/socket.h"
 #include "util/lines.h"
 
 #define BLANKS " \t,\"'"
 #define LONGEST_LINE 65536
+#define MOST_DAMAGED 100
 
 /* glibc's caps. */
 #define MOST_NDOTS 15
@@ -19,7 +21,7 @@ struct reader {
 	struct arena *arena;
 	const char *path;
 	uint32_t line;
-	bool bad_server;
+	bool bad_server, has_search;
 };
 
 static void
@@ -65,6 +67,7 @@ read_search(struct reader *r, struct span rest, size_t most)
 	struct error error;
 
 	r->conf->search.len = 0;
+	r->has_search = true;
 	for (struct span word; most-- > 0 && (word = next_word(&rest)).len > 0;) {
 		if (!name_from_user(name, word, &error))
 			warn(r, word, "is not a valid name, and is left out");
@@ -119,13 +122,47 @@ read_line(struct reader *r, struct span rest)
 static void
 read_environment(struct reader *r)
 {
+	char host[4 * NAME_SIZE] = "";
 	const char *value;
 
 	r->line = 1;
 	if ((value = getenv(r->path = "LOCALDOMAIN")) != NULL)
 		read_search(r, span_of(value), SIZE_MAX);
+	r->path = "the host name";
+	if (!r->has_search && gethostname(host, sizeof host - 1) == 0 &&
+	    (value = strchr(host, '.')) != NULL)
+		read_search(r, span_of(value + 1), 1);
 	if ((value = getenv(r->path = "RES_OPTIONS")) != NULL)
 		read_options(r, span_of(value));
+}
+
+/* A NUL ends its line, as it does for glibc, and an overlong line is left out. */
+static bool
+read_lines(struct reader *r, int fd, struct error *error)
+{
+	struct lines lines = {.limit = LONGEST_LINE};
+	enum line_result result;
+	size_t damaged = 0, len;
+	char *line;
+
+	while ((result = lines_read(&lines, fd, &line, &len)) != LINE_END &&
+	    result != LINE_UNREADABLE) {
+		r->line = lines.number;
+		if (result != LINE_OK && damaged++ == 0)
+			error_set(error, "%s:%u: %s", r->path, r->line,
+			    result == LINE_BINARY ? "this is not text" : "the line is too long");
+		if (result != LINE_TOO_LONG)
+			read_line(
+			    r, (struct span){line, line_tidy(line, strnlen(line, len), false)});
+		/* A device such as /dev/zero has no next line. */
+		if (damaged > MOST_DAMAGED ||
+		    (result == LINE_BINARY && lines.skipping && !input_is_regular(fd)))
+			break;
+	}
+	if (result == LINE_UNREADABLE)
+		error_set(error, "%s: %s", r->path, strerror(errno));
+	lines_clear(&lines);
+	return result == LINE_END && damaged == 0;
 }
 
 bool
@@ -133,25 +170,13 @@ resolvconf_read(
     struct resolvconf *conf, int fd, const char *path, struct arena *arena, struct error *error)
 {
 	struct reader r = {.conf = conf, .arena = arena, .path = path};
-	struct lines lines = {.limit = LONGEST_LINE};
-	enum line_result result = LINE_END;
-	char *line;
-	size_t len;
+	bool good;
 
 	*conf = (struct resolvconf){.ndots = 1};
-	while (fd >= 0 && (result = lines_read(&lines, fd, &line, &len)) == LINE_OK) {
-		r.line = lines.number;
-		read_line(&r, (struct span){line, line_tidy(line, len, false)});
-	}
-	if (result == LINE_UNREADABLE)
-		error_set(error, "%s: %s", path, strerror(errno));
-	else if (result != LINE_END)
-		error_set(error, "%s:%u: %s", path, lines.number,
-		    result == LINE_BINARY ? "this is not text" : "the line is too long");
-	lines_clear(&lines);
+	good = fd < 0 || read_lines(&r, fd, error);
 	read_environment(&r);
 	/* As glibc does; but where the file meant another server, that would hide the mistake. */
 	if (conf->count == 0 && !r.bad_server)
 		endpoint_parse(&conf->servers[conf->count++], span_of("127.0.0.1"));
-	return result == LINE_END;
+	return good;
 }

@@ -17,7 +17,10 @@ struct resolvconf {
 	VEC(const char *) warnings; /* About lines that were left out. */
 };
 
-/* All memory is the arena's. `fd` may be -1, for the defaults. */
+/*
+ * All memory is the arena's. `fd` may be -1, for the defaults. If a line is damaged it fails, but
+ * has still read the others.
+ */
 bool resolvconf_read(
     struct resolvconf *conf, int fd, const char *path, struct arena *arena, struct error *error);
 

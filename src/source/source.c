@@ -14,6 +14,7 @@ source_ask(struct source *source, struct request *request)
 	request->answer = NULL;
 	request->job = NULL;
 	request->age = 0;
+	request->held = 0;
 	source->ops->ask(source, request);
 }
 
@@ -43,6 +44,12 @@ source_progress(struct source *source, struct request *request, const char *why)
 	return source->ops->progress(source, request, why);
 }
 
+usec
+source_held(struct source *source, struct request *request)
+{
+	return request->job != NULL ? source->ops->held(source, request) : request->held;
+}
+
 bool
 source_busy(const struct source *source)
 {
@@ -63,7 +70,7 @@ source_drain(struct source *source)
 		source = source->inner;
 	if (source->ops->push != NULL)
 		source->ops->push(source);
-	return any;
+	return any || !list_empty(&source->completed);
 }
 
 void

@@ -15,6 +15,7 @@ struct request {
 	/* Gets the answer to keep. */
 	void (*done)(struct request *request, struct answer *answer);
 	uint32_t age; /* Seconds that the answer has spent in a cache. */
+	usec held;    /* How long the question waited for its turn to be sent. */
 	struct answer *answer;
 	void *job; /* The source's. */
 };
@@ -27,6 +28,7 @@ struct source_ops {
 	/* The rest are for sources that take time. */
 	void (*cancel)(struct source *source, struct request *request);
 	struct answer *(*progress)(struct source *source, struct request *request, const char *why);
+	usec (*held)(struct source *source, struct request *request);
 	bool (*busy)(const struct source *source);
 	void (*push)(struct source *source); /* Sends what has been asked. */
 };
@@ -42,6 +44,8 @@ void source_ask(struct source *source, struct request *request);
 void source_cancel(struct source *source, struct request *request);
 /* A failed answer for a request that is being given up, with its exchanges so far. */
 struct answer *source_progress(struct source *source, struct request *request, const char *why);
+/* The request's `held`, also while it is open. */
+usec source_held(struct source *source, struct request *request);
 /* Whether a new question would have to wait its turn. */
 bool source_busy(const struct source *source);
 /* Calls back for everything completed, and sends what waits. Returns whether any had completed. */

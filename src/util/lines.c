@@ -258,3 +258,11 @@ input_name(const char *path)
 {
 	return strcmp(path, "-") == 0 ? "(stdin)" : path;
 }
+
+bool
+input_is_regular(int fd)
+{
+	struct stat st;
+
+	return fstat(fd, &st) == 0 && S_ISREG(st.st_mode);
+}

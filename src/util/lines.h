@@ -47,5 +47,6 @@ size_t line_tidy(char *line, size_t len, bool keep_quoted);
 /* Opens a file to read; "-" is standard input. Returns -1 with errno set, for a folder too. */
 int input_open(const char *path);
 const char *input_name(const char *path);
+bool input_is_regular(int fd);
 
 #endif

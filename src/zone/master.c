@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "dns/limits.h"
@@ -136,7 +135,6 @@ do_include(struct file *file, const struct token *args, size_t count)
 	    .depth = file->depth + 1,
 	    .context = file->context};
 	uint8_t origin[NAME_SIZE];
-	struct stat st;
 	bool good;
 	int fd;
 
@@ -160,7 +158,7 @@ do_include(struct file *file, const struct token *args, size_t count)
 		error_set(&why, "cannot include the file: %s", strerror(errno));
 		return complain_that(file, args[0].text, why.text);
 	}
-	if (fstat(fd, &st) != 0 || !S_ISREG(st.st_mode)) {
+	if (!input_is_regular(fd)) {
 		close(fd);
 		return fatal(file, "$INCLUDE reads regular files only");
 	}

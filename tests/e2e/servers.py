@@ -35,15 +35,16 @@ def free_port():
 
 
 @contextlib.contextmanager
-def daemon(program, config, port, zone):
-    command = [shutil.which(program, path=PATH), "-d", "-c", config]
+def daemon(program, config, port, zone, host="127.0.0.1", words=("-d", "-c")):
+    command = [shutil.which(program, path=PATH), *words, config]
     with open(config.with_suffix(".log"), "w") as log:
         process = subprocess.Popen(command, stderr=log, start_new_session=True, env=SERVER_ENV)
     try:
         for _ in range(300):
             with contextlib.suppress(dns.exception.Timeout, OSError):
                 query = dns.message.make_query(zone, "SOA", flags=0x0110)
-                if dns.query.tcp(query, "127.0.0.1", 1, port).answer:
+                reply = dns.query.tcp(query, host, 1, port)
+                if reply.answer or program != "nsd":
                     break
             time.sleep(0.02)
         else:
@@ -52,18 +53,37 @@ def daemon(program, config, port, zone):
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+        await_closed(host, port)
 
 
-def nsd(folder, zones):
-    port = free_port()
-    config = folder / f"nsd-{port}.conf"
-    lines = ["server:", f"ip-address: 127.0.0.1@{port}", f'xfrdir: "{folder}"', "rrl-ratelimit: 0"]
+def await_closed(host, port):
+    """A server's children may outlive it by a moment."""
+    for _ in range(500):
+        with contextlib.suppress(OSError), socket.socket(type=socket.SOCK_DGRAM) as probe:
+            return probe.bind((host, port))
+        time.sleep(0.01)
+
+
+def nsd(folder, zones, port=None, host="127.0.0.1"):
+    port = port or free_port()
+    config = folder / f"nsd-{host}-{port}.conf"
+    lines = ["server:", f"ip-address: {host}@{port}", f'xfrdir: "{folder}"', "rrl-ratelimit: 0"]
     lines += [f'{key}: ""' for key in ("username", "database", "pidfile", "xfrdfile", "zonelistfile")]
     lines += ["remote-control:", "control-enable: no"]
     for name, path in zones.items():
         lines += ["zone:", f"name: {name}", f'zonefile: "{path}"']
     config.write_text("\n".join(lines) + "\n")
-    return daemon("nsd", config, port, name)
+    return daemon("nsd", config, port, name, host)
+
+
+def dnsmasq(folder, upstream, settings=""):
+    """It forwards everything to that port on loopback, and reads none of the machine's files."""
+    port = free_port()
+    config = folder / f"dnsmasq-{port}.conf"
+    config.write_text(f"port={port}\nlisten-address=127.0.0.1\nbind-interfaces\nno-resolv\nno-hosts\n"
+                      f"server=127.0.0.1#{upstream}\n{settings}\n")
+    words = ["-k", "--user=root", "--group=", "--pid-file=", "--log-facility=-", "-C"]
+    return daemon("dnsmasq", config, port, "example.com", words=words)
 
 
 def unbound(folder, settings):
@@ -106,8 +126,12 @@ def serving(kind, address, handle):
         daemon_threads = allow_reuse_address = True
         request_queue_size = 1024
 
+        def server_bind(self):
+            self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
+            super().server_bind()
+
         def finish_request(self, request, client):
-            with contextlib.suppress(OSError, EOFError, dns.exception.FormError):
+            with contextlib.suppress(OSError, EOFError, ValueError, dns.exception.FormError):
                 handle(request, client)
 
     with Server(address, None) as server:
@@ -152,8 +176,8 @@ class Question:
         reply.flags = reply.flags & ~0x0400 | 0x0080
         return reply
 
-    def refuse(self, rcode, flags=0):
-        reply = dns.message.make_response(self.message)
+    def refuse(self, rcode, flags=0, recursive=True):
+        reply = dns.message.make_response(self.message, recursion_available=recursive)
         reply.set_rcode(rcode)
         reply.flags |= flags
         return reply

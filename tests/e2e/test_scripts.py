@@ -102,7 +102,7 @@ def test_a_command_that_cannot_start(world):
 def test_the_command_has_the_terminal_and_no_socket(world):
     world.serve(f"_x._tcp SRV 0 0 {listener(world)} ns")
     ours, theirs = pty.openpty()
-    script = ('test -t 0 && read -r word && echo "$word"  && for  && for  '
+    script = ('test -t 0 && read -r word && echo "$word" && '
               'for n in 3 4 5 6 7 8 9; do test ! -e /dev/fd/$n || exit 1; done')
     child = world.spawn(SERVICE, "--tcp", "--connect", "--exec", "sh", "-c", script, stdin=theirs)
     os.write(ours, b"typed\n")

@@ -1,5 +1,5 @@
 #include "cli/query.h"
-#include "cli/uri.h"
+#include "cli/secret.h"
 #include "unit.h"
 
 #define SIP "_sip._udp.example.com."
@@ -51,6 +51,12 @@ static const char *const secrets[][2] = {
     {"mongodb+srv://a:p/w@x@h/?tlsCertificateKeyFilePassword=pw&w=1",
         "mongodb+srv://a:***@h/?tlsCertificateKeyFilePassword=***&w=1"},
     {"ldap://a:pw@h", "ldap://a:***@h"},
+    {"mongodb+srv://a@b.c:pw@h/", "mongodb+srv://a@b.c:***@h/"},
+    {"mongodb+srv://a:pw.example.com/db", "mongodb+srv://a:***"},
+    {"mongodb+srv://h/?proxyPassword=p&w?x@y&w=1", "mongodb+srv://h/?proxyPassword=***&w=1"},
+    {"sip:a@example.com:5060?to=b@c", "sip:a@example.com:5060?to=b@c"},
+    {"stun:[2001:db8::1]:3478", "stun:[2001:db8::1]:3478"},
+    {"http://example.com/a:b", "http://example.com/a:b"},
     {"alice:pw@example.com", "alice:***@example.com"},
     {"urn:cid:1@example.com", "urn:cid:1@example.com"},
 };
@@ -58,7 +64,8 @@ static const char *const secrets[][2] = {
 START_TEST(passwords_are_hidden)
 {
 	row_is(secrets[_i][0]);
-	ck_assert_str_eq(uri_redact(&scratch, span_of(secrets[_i][0]), false), secrets[_i][1]);
+	ck_assert_str_eq(
+	    secret_censor(&scratch, span_of(secrets[_i][0]), false).shown, secrets[_i][1]);
 }
 END_TEST
 

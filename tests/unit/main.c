@@ -92,8 +92,9 @@ main(void)
 		void (*add)(TCase *tc);
 	} modules[] = {{"util", util_tests}, {"name", name_tests}, {"record", record_tests},
 	    {"message", message_tests}, {"order", order_tests}, {"subst", subst_tests},
-	    {"net", net_tests}, {"source", source_tests}, {"zone", zone_tests}, {"cli", cli_tests},
-	    {"lookup", lookup_tests}, {"output", output_tests}, {"protocol", protocol_tests}};
+	    {"net", net_tests}, {"flow", flow_tests}, {"source", source_tests},
+	    {"zone", zone_tests}, {"cli", cli_tests}, {"lookup", lookup_tests},
+	    {"output", output_tests}, {"protocol", protocol_tests}};
 	Suite *suite = suite_create("srvq");
 	SRunner *runner = srunner_create(suite);
 	int failed;

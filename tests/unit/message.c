@@ -30,6 +30,7 @@ static const struct {
     {"NXDOMAIN", BYTES_INIT(REPLY("\x80\3", "\0", "\1") SOA), OUTCOME_NXDOMAIN, 0, 30},
     {"NODATA", BYTES_INIT(REPLY("\x80\0", "\0", "\1") SOA), OUTCOME_NODATA, 0, 30},
     {"empty, from a resolver", BYTES_INIT(REPLY("\x80\x80", "\0", "\0")), OUTCOME_NODATA, 0, 0},
+    {"empty and lame", BYTES_INIT(REPLY("\x80\0", "\0", "\0")), OUTCOME_FAILED, 0, 0},
     {"a referral", BYTES_INIT(REPLY("\x80\0", "\0", "\1") RECORD("\2", MINUTE, "\3\1b\0")),
         OUTCOME_FAILED, 0, 0},
     {"an alias alone", BYTES_INIT(REPLY("\x80\0", "\1", "\0") RECORD("\5", MINUTE, "\3\1b\0")),

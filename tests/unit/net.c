@@ -4,17 +4,19 @@
 
 static const struct retry_policy policy = {.servers = 2, .tries = 2, .timeout = 100, .edns = true};
 
+#define EXPECT(retry, event, action) \
+	ck_assert_int_eq(retry_handle(&(retry), (retry).current, event), action)
+
 START_TEST(silent_servers_are_taken_in_turn)
 {
 	struct retry retry;
 
-	retry_start(&retry, &policy, 0, 0);
-	for (usec try = 1; try < 4; try++) {
-		ck_assert_int_eq(retry_tick(&retry, try * 100 - 1), RETRY_WAIT);
-		ck_assert_int_eq(retry_tick(&retry, try * 100), RETRY_SEND);
-		ck_assert_int_eq(retry.current.server, try % 2);
+	retry_start(&retry, &policy, 0);
+	for (int turn = 1; turn < 4; turn++) {
+		EXPECT(retry, RETRY_FAILED, RETRY_SEND);
+		ck_assert_int_eq(retry.current.server, turn % 2);
 	}
-	ck_assert_int_eq(retry_tick(&retry, 400), RETRY_GIVE_UP);
+	EXPECT(retry, RETRY_FAILED, RETRY_GIVE_UP);
 }
 END_TEST
 
@@ -22,42 +24,65 @@ START_TEST(a_refusing_server_is_not_asked_again)
 {
 	struct retry retry;
 
-	retry_start(&retry, &policy, 0, 0);
-	ck_assert_int_eq(retry_handle(&retry, retry.current, RETRY_REFUSED, 5), RETRY_SEND);
-	ck_assert(retry.current.server == 1 && retry.due == 105);
-	ck_assert_int_eq(retry_handle(&retry, retry.current, RETRY_FAILED, 6), RETRY_SEND);
+	retry_start(&retry, &policy, 0);
+	EXPECT(retry, RETRY_REFUSED, RETRY_SEND);
+	EXPECT(retry, RETRY_FAILED, RETRY_SEND);
 	ck_assert_int_eq(retry.current.server, 1);
-	ck_assert_int_eq(retry_handle(&retry, retry.current, RETRY_FAILED, 7), RETRY_GIVE_UP);
+	EXPECT(retry, RETRY_FAILED, RETRY_GIVE_UP);
 }
 END_TEST
 
-START_TEST(mending_the_question_costs_no_try)
+START_TEST(mending_the_question_and_overload_cost_no_try)
 {
 	struct retry retry;
 
-	retry_start(&retry,
-	    &(struct retry_policy){.servers = 1, .tries = 1, .timeout = 100, .edns = true}, 0, 0);
-	ck_assert_int_eq(retry_handle(&retry, retry.current, RETRY_FORMERR, 1), RETRY_SEND);
+	retry_start(&retry, &(struct retry_policy){.servers = 1, .tries = 1, .edns = true}, 0);
+	EXPECT(retry, RETRY_BUSY, RETRY_SEND);
+	EXPECT(retry, RETRY_FORMERR, RETRY_SEND);
 	ck_assert(!retry.current.edns && !retry.current.stream);
-	ck_assert_int_eq(retry_handle(&retry, retry.current, RETRY_TRUNCATED, 2), RETRY_SEND);
+	EXPECT(retry, RETRY_TRUNCATED, RETRY_SEND);
 	ck_assert(!retry.current.edns && retry.current.stream);
-	ck_assert_int_eq(retry_handle(&retry, retry.current, RETRY_TRUNCATED, 3), RETRY_GIVE_UP);
+	EXPECT(retry, RETRY_TRUNCATED, RETRY_GIVE_UP);
 }
 END_TEST
 
-START_TEST(news_of_an_earlier_try_does_not_end_the_current_one)
+START_TEST(an_outage_costs_a_try_and_a_pause_once_no_server_is_left)
+{
+	struct retry retry;
+
+	retry_start(&retry, &policy, 0);
+	EXPECT(retry, RETRY_OUTAGE, RETRY_SEND);
+	EXPECT(retry, RETRY_OUTAGE, RETRY_PAUSE);
+	ck_assert_int_eq(retry.current.server, 0);
+	EXPECT(retry, RETRY_OUTAGE, RETRY_SEND);
+	EXPECT(retry, RETRY_OUTAGE, RETRY_GIVE_UP);
+}
+END_TEST
+
+START_TEST(spare_tries_are_counted)
+{
+	struct retry retry;
+
+	retry_start(&retry, &(struct retry_policy){.servers = 1, .tries = 1, .spare_tries = 1}, 0);
+	retry_extend(&retry, 0);
+	EXPECT(retry, RETRY_FAILED, RETRY_SEND);
+	retry_extend(&retry, 0);
+	EXPECT(retry, RETRY_FAILED, RETRY_GIVE_UP);
+}
+END_TEST
+
+START_TEST(a_late_reply_does_not_end_the_current_try)
 {
 	struct attempt first;
 	struct retry retry;
 
-	retry_start(&retry, &policy, 0, 0);
+	retry_start(&retry, &policy, 0);
 	first = retry.current;
-	retry_tick(&retry, 100);
-	ck_assert_int_eq(retry_handle(&retry, first, RETRY_FAILED, 110), RETRY_WAIT);
-	ck_assert_int_eq(retry.due, 200);
-	ck_assert_int_eq(retry_handle(&retry, first, RETRY_TRUNCATED, 120), RETRY_SEND);
+	EXPECT(retry, RETRY_FAILED, RETRY_SEND);
+	ck_assert_int_eq(retry_handle(&retry, first, RETRY_FAILED), RETRY_WAIT);
+	ck_assert_int_eq(retry_handle(&retry, first, RETRY_TRUNCATED), RETRY_SEND);
 	ck_assert(retry.current.server == 0 && retry.current.stream);
-	ck_assert_int_eq(retry_handle(&retry, first, RETRY_TRUNCATED, 130), RETRY_WAIT);
+	ck_assert_int_eq(retry_handle(&retry, first, RETRY_TRUNCATED), RETRY_WAIT);
 }
 END_TEST
 
@@ -96,7 +121,9 @@ net_tests(TCase *tc)
 {
 	tcase_add_test(tc, silent_servers_are_taken_in_turn);
 	tcase_add_test(tc, a_refusing_server_is_not_asked_again);
-	tcase_add_test(tc, mending_the_question_costs_no_try);
-	tcase_add_test(tc, news_of_an_earlier_try_does_not_end_the_current_one);
+	tcase_add_test(tc, mending_the_question_and_overload_cost_no_try);
+	tcase_add_test(tc, an_outage_costs_a_try_and_a_pause_once_no_server_is_left);
+	tcase_add_test(tc, spare_tries_are_counted);
+	tcase_add_test(tc, a_late_reply_does_not_end_the_current_try);
 	tcase_add_test(tc, timers_fire_in_order);
 }

@@ -14,6 +14,7 @@ void message_tests(TCase *tc);
 void order_tests(TCase *tc);
 void subst_tests(TCase *tc);
 void net_tests(TCase *tc);
+void flow_tests(TCase *tc);
 void source_tests(TCase *tc);
 void zone_tests(TCase *tc);
 void cli_tests(TCase *tc);

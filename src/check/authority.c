@@ -1,128 +1,29 @@
-/* The authoritative servers, against each other and against the resolver. */
+/* Rules about a zone's servers: what they answer, and whether they agree. */
+#include "check/consensus.h"
 #include "check/rules.h"
 
-/* What the servers that answered have to say. */
-struct consensus {
-	const struct authority *first; /* NULL if none answered. */
-	bool split, any_reply;
-};
-
-static struct consensus
-consult(const struct fetch *fetch)
+static const char *
+with_serial(struct check *check, const struct name_server *server)
 {
-	struct consensus view = {0};
-
-	for (size_t i = 0; fetch->evidence != NULL && i < fetch->evidence->authorities.len; i++) {
-		const struct authority *authority = &fetch->evidence->authorities.at[i];
-		const struct fetch *theirs = authority->records;
-
-		if (theirs == NULL)
-			continue;
-		view.any_reply |= answer_exchange(theirs->answer) != NULL;
-		if (!authority_answered(authority))
-			continue;
-		if (view.first == NULL)
-			view.first = authority;
-		view.split |= !rrs_equal(view.first->records->records, theirs->records) ||
-		    !name_equal(view.first->records->end, theirs->end);
-	}
-	return view;
-}
-
-bool
-authorities_deny(const struct fetch *fetch)
-{
-	struct consensus view = consult(fetch);
-
-	return view.first != NULL && !view.split &&
-	    outcome_is_absence(view.first->records->outcome);
+	if (server->soa->records.len == 0)
+		return check_name_server(check, server);
+	return arena_printf(check->arena, "%s at serial %u", check_name_server(check, server),
+	    rr_soa_serial(server->soa->records.at));
 }
 
 static const char *
-server_name(struct check *check, const struct authority *authority)
+transfer_fix(struct check *check, const struct zone *zone)
 {
-	if (authority->records == NULL)
-		return check_name(check, authority->name);
-	return arena_printf(check->arena, "%s (%s)", check_name(check, authority->name),
-	    address_text(check->arena, &authority->records->question.server->address));
-}
-
-/* A record of `a` that `b` lacks, as text; or NULL. */
-static const char *
-only_in(struct check *check, struct rrs a, struct rrs b)
-{
-	struct buf text = {0};
-
-	EACH (const struct rr, rr, a) {
-		if (!rrs_has(b, rr)) {
-			rr_format_data(&text, rr);
-			return buf_keep(&text, check->arena);
-		}
-	}
-	return NULL;
-}
-
-static const char *
-difference(struct check *check, struct rrs ours, struct rrs theirs)
-{
-	const char *extra = only_in(check, ours, theirs);
-
-	return arena_printf(check->arena, "%s %s", extra ? "has" : "lacks",
-	    extra ? extra : only_in(check, theirs, ours));
-}
-
-void
-resolver_differs(struct check *check, const struct set *set)
-{
-	const struct fetch *fetch = set->fetch, *theirs;
-	struct consensus view = consult(fetch);
-	struct rrs ours = fetch->records;
-	struct finding *finding;
-
-	/* Each of these has a finding of its own. */
-	if (view.first == NULL || view.split || fetch_is_bogus(fetch) || fetch_tcp_failure(fetch) ||
-	    (fetch->answer != NULL && fetch->answer->malformed > 0))
-		return;
-	theirs = view.first->records;
-	if (fetch->evidence->tcp != NULL && fetch->evidence->tcp->records.len > ours.len)
-		ours = fetch->evidence->tcp->records;
-	if (rrs_equal(ours, theirs->records) ||
-	    (ours.len == 0 && theirs->aliases.len > 0 && theirs->records.len == 0))
-		return;
-	if (ours.len == 0) {
-		finding = check_say(check, about_fetch(fetch),
-		    "the resolver gives nothing for %s, though %s has %zu record%s; clients that "
-		    "use this resolver cannot find the service",
-		    check_name(check, fetch->end), server_name(check, view.first),
-		    theirs->records.len, PLURAL(theirs->records.len));
-		finding->severity = SEVERITY_ERROR;
-		finding->fix = fetch->answer && fetch->answer->soa
-		    ? arena_printf(check->arena,
-		          "wait up to %u s for the cached absence to expire, or flush the resolver",
-		          fetch->answer->ttl)
-		    : "use a resolver that passes this record type on; some routers and filters "
-		      "drop it";
-	} else {
-		finding = check_say(check, about_fetch(fetch),
-		    "the resolver's set for %s %s, unlike that of %s; its clients use it for %u s "
-		    "more",
-		    check_name(check, fetch->end), difference(check, ours, theirs->records),
-		    server_name(check, view.first), rrs_least_ttl(ours));
-		finding->fix = "wait for the TTL, or flush the resolver";
-	}
-	if ((fetch->answer != NULL && fetch->answer->flags & FLAG_AA &&
-	        outcome_is_known(fetch->outcome)) ||
-	    theirs->outcome == OUTCOME_NXDOMAIN) {
-		finding->severity = SEVERITY_NOTE;
-		finding->fix = "nothing, if the resolver is meant to have its own view of the zone "
-		               "(split horizon)";
-	}
+	return arena_printf(check->arena,
+	    "raise the serial of %s on the primary, and see that each of these servers transfers "
+	    "it",
+	    check_name(check, zone->name));
 }
 
 void
 authorities_differ(struct check *check, const struct set *set)
 {
-	struct consensus view = consult(set->fetch);
+	struct consensus view = consensus_on(set->fetch);
 	struct buf list = {0};
 
 	if (!view.split)
@@ -130,99 +31,135 @@ authorities_differ(struct check *check, const struct set *set)
 	EACH (const struct authority, authority, set->fetch->evidence->authorities) {
 		struct rrs ours, first = view.first->records->records;
 
-		if (!authority_answered(authority))
+		if (!authority_counts(authority))
 			continue;
 		ours = authority->records->records;
-		buf_printf(&list, "%s%s", list.len > 0 ? "; " : "", server_name(check, authority));
-		if (authority->soa->records.len > 0)
-			buf_printf(
-			    &list, " at serial %u", rr_soa_serial(authority->soa->records.at));
+		buf_printf(&list, "%s%s ", list.len > 0 ? "; " : "",
+		    with_serial(check, authority->server));
 		if (rrs_equal(ours, first))
-			buf_printf(&list, " has %zu record%s", ours.len, PLURAL(ours.len));
+			buf_printf(&list, "has %zu record%s", ours.len, PLURAL(ours.len));
 		else
-			buf_printf(&list, " %s", difference(check, ours, first));
+			buf_puts(&list, check_difference(check, ours, first));
 	}
 	check_say(check, about_fetch(set->fetch),
 	    "the servers of %s disagree, so what a client gets is luck: %s",
 	    check_name(check, set->fetch->end), buf_text(&list))
-	    ->fix = "raise the serial on the primary, and check the zone transfers";
+	    ->fix = transfer_fix(check, set->fetch->evidence->zone);
+	check_explain(check, set->fetch);
 	buf_clear(&list);
 }
 
+bool
+authorities_differ_on_target(struct check *check, const struct entry *entry)
+{
+	const struct fetch *const *asked = entry->host->asked;
+	const struct name_server *has = NULL, *lacks = NULL;
+
+	if (asked[0] == NULL || asked[0]->evidence == NULL ||
+	    asked[0]->evidence->zone != asked[1]->evidence->zone)
+		return false;
+	for (size_t i = 0; i < asked[0]->evidence->authorities.len; i++) {
+		const struct authority *four = &asked[0]->evidence->authorities.at[i],
+		                       *six = &asked[1]->evidence->authorities.at[i];
+
+		if (!authority_counts(four) || !authority_counts(six))
+			continue;
+		if (outcome_is_absence(four->records->outcome) &&
+		    outcome_is_absence(six->records->outcome))
+			lacks = four->server;
+		else
+			has = four->server;
+	}
+	if (has == NULL || lacks == NULL)
+		return false;
+	check_say(check, about_entry(check, entry),
+	    "%s has an address for %s and %s has none, so whether a client finds it is luck",
+	    with_serial(check, has), check_name(check, asked[0]->end), with_serial(check, lacks))
+	    ->fix = transfer_fix(check, asked[0]->evidence->zone);
+	return true;
+}
+
+static const struct rr *
+soa_of(const struct name_server *server)
+{
+	return !server->other_view && fetch_is_authoritative(server->soa)
+	    ? rrs_first(server->soa->records)
+	    : NULL;
+}
+
 static bool
-has_no_route(const struct fetch *fetch)
+has_spoken(const struct check *check)
 {
-	return fetch->answer == NULL || fetch->answer->exchanges.len == 0 ||
-	    fetch->answer->exchanges.at[0].result == EXCHANGE_NO_ROUTE;
+	EACH (const struct finding, finding, check->report->findings)
+		if (finding->code == check->rule->code)
+			return true;
+	return false;
 }
 
-/* Whether its failure may just as well be this machine's or its network's. */
-static bool
-is_out_of_reach(const struct authority *authority, struct consensus view)
-{
-	if (authority->records == NULL)
-		return !authority->nameless;
-	return has_no_route(authority->records) || !view.any_reply;
-}
-
-static const char *
-complaint(const struct authority *authority)
-{
-	const struct fetch *fetch = authority->records;
-	const struct exchange *last;
-
-	if (fetch == NULL)
-		return authority->nameless ? "it has no address"
-		                           : "its address could not be looked up";
-	if (fetch->answer == NULL || fetch->answer->exchanges.len == 0)
-		return fetch->why;
-	last = &fetch->answer->exchanges.at[fetch->answer->exchanges.len - 1];
-	if (last->result == EXCHANGE_REPLY &&
-	    (last->rcode == RCODE_NOERROR || last->rcode == RCODE_NXDOMAIN))
-		return "it is not authoritative";
-	return exchange_outcome(last);
-}
-
-static bool
-is_silent_or_lame(const struct authority *authority)
-{
-	const struct fetch *fetch = authority->records;
-
-	return !authority_answered(authority) &&
-	    !(fetch && fetch->answer && fetch->answer->malformed > 0);
-}
-
+/* Servers that name different primaries, as domain controllers do, keep serials of their own. */
 void
-authority_lame(struct check *check, const struct set *set)
+serials_differ(struct check *check)
 {
-	const struct evidence *evidence = set->fetch->evidence;
+	if (has_spoken(check))
+		return;
+	EACH_ZONE (zone, check->report) {
+		const struct name_server *newest = NULL;
 
-	for (size_t i = 0; evidence != NULL && i < evidence->authorities.len; i++) {
-		const struct authority *authority = &evidence->authorities.at[i];
+		EACH (const struct name_server, server, zone->servers)
+			if (soa_of(server) &&
+			    (!newest ||
+			        serial_is_newer(
+			            rr_soa_serial(soa_of(server)), rr_soa_serial(soa_of(newest)))))
+				newest = server;
+		for (size_t i = 0; newest != NULL && zone->holds_set && i < zone->servers.len;
+		     i++) {
+			const struct name_server *server = &zone->servers.at[i];
+			const struct rr *soa = soa_of(server);
+			struct finding *finding;
 
-		if (is_silent_or_lame(authority) &&
-		    !is_out_of_reach(authority, consult(set->fetch)))
-			check_say(check, about_fetch(set->fetch),
-			    "%s is listed for the zone but does not serve it (%s); resolvers that "
-			    "pick it lose time",
-			    server_name(check, authority), complaint(authority))
-			    ->fix = "repair that server, or take it out of the NS records";
+			if (soa == NULL || rr_soa_serial(soa) == rr_soa_serial(soa_of(newest)) ||
+			    !name_equal(soa->data, soa_of(newest)->data))
+				continue;
+			finding = check_say(check, (struct subject){.name = zone->name},
+			    "%s is behind %s; the records of this service are the same on both so "
+			    "far",
+			    with_serial(check, server), with_serial(check, newest));
+			finding->severity = SEVERITY_WARNING;
+			finding->fix = arena_printf(check->arena,
+			    "if that lasts beyond a few minutes, see why %s does not transfer %s",
+			    check_name(check, server->name), check_name(check, zone->name));
+		}
 	}
 }
 
 void
-authorities_not_checked(struct check *check, const struct set *set)
+authority_wrong_type(struct check *check, const struct set *set)
 {
-	const struct evidence *evidence = set->fetch->evidence;
+	const struct fetch *fetch = set->fetch;
 
-	if (evidence == NULL)
-		return;
-	if (evidence->no_authorities != NULL)
-		check_say(check, about_fetch(set->fetch),
-		    "the authoritative servers were not compared: %s", evidence->no_authorities);
-	EACH (const struct authority, authority, evidence->authorities)
-		if (is_silent_or_lame(authority) && is_out_of_reach(authority, consult(set->fetch)))
-			check_say(check, about_fetch(set->fetch),
-			    "%s was not compared: it cannot be reached from here (%s)",
-			    server_name(check, authority), complaint(authority));
+	for (size_t i = 0; fetch->evidence != NULL && i < fetch->evidence->authorities.len; i++) {
+		const struct authority *authority = &fetch->evidence->authorities.at[i];
+		const char *asked = rrtype_find(fetch->question.type)->name;
+		struct finding *finding;
+		struct buf type = {0};
+
+		if (authority->server->other_view || !fetch_is_authoritative(authority->records) ||
+		    authority_counts(authority))
+			continue;
+		rrtype_format(&type, authority->records->answer->other_type);
+		finding = check_say(check, about_fetch(fetch),
+		    "%s answers questions for %s with a record of type %s; strict resolvers make "
+		    "that SERVFAIL, and clients then give up",
+		    check_name_server(check, authority->server), asked,
+		    buf_keep(&type, check->arena));
+		finding->fix = arena_printf(check->arena,
+		    "have %s give an empty answer for types that it lacks, or move %s to servers "
+		    "that do",
+		    check_name(check, authority->server->name),
+		    check_name(check, fetch->evidence->zone->name));
+		if (fetch->outcome == OUTCOME_FAILED)
+			check_explain(check, fetch);
+		else
+			finding->severity = SEVERITY_WARNING;
+	}
 }

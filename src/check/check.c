@@ -1,5 +1,7 @@
 #include "check/rules.h"
 
+#include "check/scope.h"
+
 const struct rule *
 rule_named(struct span code, struct error *error)
 {
@@ -27,10 +29,12 @@ apply_to_targets(struct check *check, const struct rule *rule)
 	bool *explained = check->explained;
 
 	EACH (const struct entry, entry, check->report->entries) {
-		if (!*explained && entry->rr != NULL && entry->host->name != NULL && !entry->repeat)
-			*explained = rule->target(check, entry);
+		if (!*explained && (entry->rr != NULL || rule->any_entry) &&
+		    entry->host->name != NULL && !entry->repeat)
+			*explained = rule->target(check, check->entry = entry);
 		explained++;
 	}
+	check->entry = NULL;
 }
 
 static void
@@ -43,17 +47,17 @@ apply(struct check *check, const struct rule *rule)
 		for (const struct set *set = report->sets.at; set != check->sets_end; set++)
 			if (set->fetch->question.type == TYPE_SRV && set->fetch->records.len > 0)
 				rule->srv(check, set);
-	} else if (rule->set != NULL) {
+	}
+	if (rule->set != NULL)
 		for (const struct set *set = report->sets.at; set != check->sets_end; set++)
 			rule->set(check, set);
-	} else if (rule->target != NULL) {
+	if (rule->target != NULL)
 		apply_to_targets(check, rule);
-	} else if (rule->step != NULL) {
+	if (rule->step != NULL)
 		EACH (const struct step, step, report->steps)
 			rule->step(check, step);
-	} else {
+	if (rule->whole != NULL)
 		rule->whole(check);
-	}
 }
 
 static int
@@ -63,40 +67,22 @@ worst_first(const void *a, const void *b)
 	    ((const struct finding *)b)->severity, ((const struct finding *)a)->severity);
 }
 
-/* So that a clean result says how much it is worth. */
-static const char *
-describe_scope(struct check *check)
+/* What a resolver shows may not be what the zone has, and then a change would do harm. */
+static void
+withhold_unconfirmed_fix(struct check *check, struct finding *finding)
 {
-	const struct report *report = check->report;
-	size_t sets = 0, records = 0, targets = 0, authorities = 0, near_misses = 0;
-	struct buf text = {0};
-	bool tcp = false;
-
-	EACH (const struct set, set, report->sets) {
-		const struct evidence *evidence = set->fetch->evidence;
-		size_t answered = 0;
-
-		sets += set->fetch->records.len > 0;
-		records += set->fetch->records.len;
-		if (evidence == NULL)
-			continue;
-		EACH (const struct authority, authority, evidence->authorities)
-			answered += authority_answered(authority);
-		authorities = MAX(authorities, answered);
-		near_misses += evidence->near_misses.len;
-		tcp |= evidence->tcp != NULL && outcome_is_known(evidence->tcp->outcome);
-	}
-	for (const struct host *host = report->hosts; host != NULL; host = host->next)
-		targets += host->asked[0] != NULL && outcome_is_known(host->asked[0]->outcome);
-	buf_printf(&text, "%zu record%s in %zu set%s, %zu target%s", records, PLURAL(records), sets,
-	    PLURAL(sets), targets, PLURAL(targets));
-	if (tcp)
-		buf_puts(&text, ", UDP against TCP");
-	if (authorities > 0)
-		buf_printf(&text, ", %zu authoritative server%s", authorities, PLURAL(authorities));
-	if (near_misses > 0)
-		buf_printf(&text, ", %zu similar name%s", near_misses, PLURAL(near_misses));
-	return buf_keep(&text, check->arena);
+	if (finding->confirmed || finding->layer != LAYER_RECORDS || finding->fix == NULL)
+		return;
+	if (check->options->deep && !check->report->offline)
+		finding->fix = arena_printf(check->arena,
+		    "the zone's own servers have not confirmed this; run --check with one of them "
+		    "as @SERVER, or with the zone's file as --zone FILE, to get the change for %s",
+		    finding->name ? check_name(check, finding->name) : check_query_name(check));
+	else
+		finding->fix = arena_printf(check->arena,
+		    "run --check on %s, which asks the zone's own servers and gives the change to "
+		    "make",
+		    finding->name ? check_name(check, finding->name) : check_query_name(check));
 }
 
 void
@@ -113,11 +99,15 @@ check_report(struct report *report, const struct check_options *options)
 		    (report->query.kind == QUERY_NAPTR_LINT ? 1 : report->sets.len);
 	else
 		check.sets_end = report->sets.at;
-	for (size_t i = 0; i < rule_count; i++)
-		apply(&check, &rules[i]);
+	for (const struct rule *rule = rules; rule < rules + rule_count; rule++)
+		if (!rule->needs_evidence || (options->deep && !report->offline))
+			apply(&check, rule);
+	EACH (struct finding, finding, report->findings)
+		withhold_unconfirmed_fix(&check, finding);
 	mem_sort(
 	    report->findings.at, report->findings.len, sizeof *report->findings.at, worst_first);
 	if (options->deep && !(report->offline && report->query.listed))
-		report->checked = describe_scope(&check);
+		scope_describe(report);
 	table_clear(&check.said);
+	table_clear(&check.causes);
 }

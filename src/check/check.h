@@ -15,21 +15,24 @@ struct check;
 
 struct rule {
 	const char *code;
-	enum severity severity; /* Its usual one. */
+	enum severity severity; /* Its usual one, as is ... */
+	enum layer layer;       /* ... this. */
 	const char *summary, *reason, *source;
 	/* Records under example.com, and the arguments that show the finding for `faulty` only. */
 	const char *faulty, *corrected, *command;
 	bool explains_gap; /* The line formats show it even without --check. */
 
-	/* A rule has one of the following. */
-	/* For each entry whose record names a host. True means that it is the cause: no later rule
-	 * is asked. */
+	/* A rule has one or more of the following. */
+	/* For each entry that has a host name. True means that it is the cause: no later rule is
+	 * asked. */
 	bool (*target)(struct check *check, const struct entry *entry);
 	void (*srv)(
 	    struct check *check, const struct set *set); /* For each SRV set with records. */
 	void (*set)(struct check *check, const struct set *set); /* For each set, found or not. */
 	void (*step)(struct check *check, const struct step *step);
 	void (*whole)(struct check *check);
+	bool needs_evidence; /* It has nothing to say without a live --check. */
+	bool any_entry;      /* `target` is called for a fallback too. */
 };
 
 extern const struct rule rules[];

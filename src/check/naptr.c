@@ -1,6 +1,7 @@
 /* Rules about NAPTR records and the walk through them. */
 #include "check/rules.h"
 
+#include "check/consensus.h"
 #include "report/field.h"
 
 static bool
@@ -51,6 +52,9 @@ naptr_regexp(struct check *check, const struct step *step)
 	if (step->rule->flags & RR_LOST_BACKSLASH) {
 		rule.regexp = string_next(&meant);
 		finding->fix = check_naptr(check, step->rule, rule);
+	} else {
+		finding->fix = "write it as !PATTERN!REPLACEMENT!, with each backslash twice in a "
+		               "zone file; try it with --naptr-input";
 	}
 }
 
@@ -86,12 +90,15 @@ naptr_dead_end(struct check *check, const struct step *step)
 	bool hostless = flag == 'a' && step->entry_count > 0 &&
 	    host_is_absent(check->report->entries.at[step->first_entry].host);
 
-	if ((!step->dead_end && !hostless) || (is_lint(check) && step->depth > 0))
+	if ((!step->dead_end && !hostless) || check_is_explained(check, step->found) ||
+	    (hostless && check->explained[step->first_entry]) ||
+	    (is_lint(check) && step->depth > 0))
 		return;
 	if (name_is_root(step->name)) {
 		check_say(check, about_record(step->rule),
 		    "%s has neither a regexp nor a replacement, so it leads nowhere",
-		    describe(check, step));
+		    describe(check, step))
+		    ->fix = "give it a replacement, or remove it";
 		return;
 	}
 	finding = check_say(check, about_record(step->rule),
@@ -101,7 +108,10 @@ naptr_dead_end(struct check *check, const struct step *step)
 	        : flag == 's'                  ? "SRV record"
 	        : step->found->records.len > 0 ? "rule for that service"
 	                                       : "NAPTR record");
-	finding->fix = "add the missing records, or remove the rule";
+	finding->fix = arena_printf(check->arena,
+	    "add the missing records at %s, or remove the rule", check_name(check, step->name));
+	if (step->found != NULL && !check->report->offline)
+		finding->confirmed &= consensus_support(step->found, NULL) == SUPPORT_CONFIRMED;
 	if (rule.regexp.len == 0 && (origin = doubled_suffix(step->name)) != NULL) {
 		rule.replacement = name_join(check->arena, step->name, origin, NAME_ROOT);
 		finding->fix = check_naptr(check, step->rule, rule);

@@ -41,12 +41,15 @@ say_near_miss(
 {
 	const struct evidence *evidence = missing->evidence;
 
-	for (size_t i = 0; evidence != NULL && i < evidence->near_misses.len; i++) {
+	for (size_t i = 0; evidence != NULL && !check_is_explained(check, missing) &&
+	     i < evidence->near_misses.len;
+	     i++) {
 		const struct fetch *found = evidence->near_misses.at[i].fetch;
 
-		if (evidence->near_misses.at[i].kind != kind || !near_miss_is_real(missing, found))
+		if (evidence->near_misses.at[i].kind != kind || !near_miss_is_real(found))
 			continue;
-		check_say(check, about_fetch(found),
+		check_say(check,
+		    (struct subject){found->end, about_fetch(found).place, NULL, missing},
 		    "%s has no records, but %s has: %s, so no client finds them",
 		    check_name(check, missing->question.name),
 		    check_name(check, found->question.name), cause)
@@ -74,16 +77,6 @@ owner_origin_doubled(struct check *check, const struct set *set)
 		    moved(check, fetch, name_join(check->arena, fetch->end, origin, NAME_ROOT));
 	say_near_miss(check, fetch, NEAR_ORIGIN_DOUBLED,
 	    "a final dot is missing and the origin was added again");
-}
-
-/* Kubernetes names ports and services freely, tcp and udp included. */
-static bool
-is_kubernetes(const uint8_t *name)
-{
-	for (size_t i = 2; i <= 4; i++)
-		if (span_is(name_label(name_skip(name, i)), "svc"))
-			return true;
-	return false;
 }
 
 static bool
@@ -137,8 +130,8 @@ owner_labels(struct check *check, const struct set *set)
 	if (fetch->question.type != TYPE_SRV || fetch->records.len == 0 || set->by_naptr ||
 	    (fault = label_fault(name, &service, &protocol, &domain)) == NULL)
 		return;
-	if (span_is(name_label(name), "*") || name_is_consul(name) || is_kubernetes(name) ||
-	    fetch->answers.at[0]->wildcard)
+	if (span_is(name_label(name), "*") || name_is_consul(name) ||
+	    name_kubernetes_zone(name) != NULL || fetch->answers.at[0]->wildcard)
 		return;
 	service = label_bare(service);
 	meant = !service_is_well_formed(service)
@@ -168,6 +161,15 @@ service_name(struct check *check, const struct set *set)
 		    "use letters, digits and single inner hyphens, with at least one letter";
 }
 
+/* A filter gives no SOA, and a compact denial (RFC 9824) says that the very name exists. */
+static bool
+is_wildcard_denial(const struct fetch *probe)
+{
+	return probe->outcome == OUTCOME_NODATA && probe->aliases.len == 0 &&
+	    probe->answer->soa != NULL && !probe->answer->signing.nsec_at_name &&
+	    probe->answer->signing.nsec3_count != 1;
+}
+
 void
 wildcard_answer(struct check *check, const struct set *set)
 {
@@ -177,15 +179,15 @@ wildcard_answer(struct check *check, const struct set *set)
 	bool alias = fetch->aliases.len > 0,
 	     wildcard = fetch->answers.len > 0 && fetch->answers.at[0]->wildcard;
 
-	if (fetch->question.type != TYPE_SRV || (!alias && fetch->outcome != OUTCOME_NODATA))
+	if (fetch->question.type != TYPE_SRV || check_is_explained(check, fetch) ||
+	    (!alias && fetch->outcome != OUTCOME_NODATA))
 		return;
 	if (wildcard_probe != NULL && alias)
 		wildcard = wildcard_probe->aliases.len > 0 &&
 		    name_equal(wildcard_probe->aliases.at[0]->data, fetch->aliases.at[0]->data) &&
 		    fetch->aliases.at[0]->type == TYPE_CNAME;
 	else if (wildcard_probe != NULL)
-		wildcard =
-		    wildcard_probe->outcome == OUTCOME_NODATA && wildcard_probe->aliases.len == 0;
+		wildcard = is_wildcard_denial(wildcard_probe);
 	if (wildcard)
 		check_say(check, (struct subject){.name = fetch->question.name},
 		    "the %s for %s comes from a wildcard; the name itself has no records",

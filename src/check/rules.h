@@ -9,6 +9,7 @@ bool target_is_address(struct check *check, const struct entry *entry);
 bool target_origin_doubled(struct check *check, const struct entry *entry);
 bool target_unsafe(struct check *check, const struct entry *entry);
 bool target_no_address(struct check *check, const struct entry *entry);
+bool target_bad_address(struct check *check, const struct entry *entry);
 bool target_is_alias(struct check *check, const struct entry *entry);
 bool target_not_hostname(struct check *check, const struct entry *entry);
 bool additional_differs(struct check *check, const struct entry *entry);
@@ -25,6 +26,7 @@ void weight_zero_mixed(struct check *check, const struct set *set);
 void weight_skew(struct check *check, const struct set *set);
 void answer_over_512(struct check *check, const struct set *set);
 void many_targets(struct check *check, const struct set *set);
+void too_many_records(struct check *check, const struct set *set);
 void cname_and_other_data(struct check *check, const struct set *set);
 
 /* owner.c: the name that records stand under. */
@@ -50,24 +52,41 @@ void reply_cut(struct check *check, const struct set *set);
 void udp_tcp_differ(struct check *check, const struct set *set);
 void tcp_unavailable(struct check *check, const struct set *set);
 void edns_rejected(struct check *check, const struct set *set);
-void dnssec_bogus(struct check *check);
-bool fetch_is_bogus(const struct fetch *fetch);
 /* The exchange, if the fetch failed because TCP did after a truncated reply. */
 const struct exchange *fetch_tcp_failure(const struct fetch *fetch);
 
-/* authority.c: the authoritative servers, against each other and the resolver. */
-void resolver_differs(struct check *check, const struct set *set);
+/* authority.c */
 void authorities_differ(struct check *check, const struct set *set);
-void authority_lame(struct check *check, const struct set *set);
-void authorities_not_checked(struct check *check, const struct set *set);
-/* Whether some answered, and all of those have nothing there. */
-bool authorities_deny(const struct fetch *fetch);
+bool authorities_differ_on_target(struct check *check, const struct entry *entry);
+void serials_differ(struct check *check);
+void authority_wrong_type(struct check *check, const struct set *set);
 
-/* result.c: the lookup as a whole. */
+/* delegation.c */
+void authority_lame(struct check *check);
+void delegation_differs(struct check *check);
+void authorities_not_checked(struct check *check, const struct set *set);
+
+/* dnssec.c */
+void dnssec_bogus(struct check *check);
+void signature_expiring(struct check *check);
+
+/* resolver.c */
+void resolver_differs(struct check *check, const struct set *set);
+bool resolver_differs_on_target(struct check *check, const struct entry *entry);
+
+/* resolvers.c */
+void resolver_dead(struct check *check);
+void resolvers_differ(struct check *check, const struct set *set);
+bool resolvers_differ_on_target(struct check *check, const struct entry *entry);
+
+/* missing.c */
+void special_domain(struct check *check);
+void no_records(struct check *check);
+
+/* outcome.c */
 void too_few_targets(struct check *check);
 void zone_syntax(struct check *check);
 void profile_rule(struct check *check);
-void no_records(struct check *check);
 void lookup_failed(struct check *check);
 void fallback_used(struct check *check);
 void not_offered(struct check *check, const struct set *set);

@@ -32,7 +32,10 @@ record_malformed(struct check *check, const struct set *set)
 		    who(check, answer_exchange(fetch->answer)), count,
 		    rrtype_find(fetch->question.type)->name, PLURAL(count),
 		    check_name(check, fetch->end))
-		    ->fix = "enter the record again; srvq --encode gives its correct bytes";
+		    ->fix = arena_printf(check->arena,
+		    "ask the zone's own server with @SERVER to see whether %s damages it; srvq "
+		    "--encode gives the correct bytes",
+		    check_server(check, fetch));
 }
 
 void
@@ -47,7 +50,8 @@ target_compressed(struct check *check, const struct set *set)
 			    "the reply",
 			    who(check, answer_exchange(fetch->answer)), rrtype_find(rr->type)->name,
 			    check_name(check, rr->owner))
-			    ->fix = "update that server, or the proxy in front of it";
+			    ->fix = arena_printf(check->arena,
+			    "update %s, or the proxy in front of it", check_server(check, fetch));
 			return;
 		}
 	}
@@ -63,7 +67,9 @@ reply_cut(struct check *check, const struct set *set)
 		    "the reply for %s from %s ends early without the TC flag; clients see a broken "
 		    "message and do not try TCP",
 		    check_name(check, set->fetch->end), who(check, cut))
-		    ->fix = "look for a firewall or router that cuts DNS packets";
+		    ->fix = arena_printf(check->arena,
+		    "look for a firewall or router on the way to %s that cuts DNS packets",
+		    who(check, cut));
 }
 
 void
@@ -79,8 +85,13 @@ udp_tcp_differ(struct check *check, const struct set *set)
 	    "clients never see the rest",
 	    who(check, answer_exchange(udp->answer)), udp->records.len, PLURAL(udp->records.len),
 	    check_name(check, udp->end), tcp->records.len);
-	finding->fix = "have the server set TC when it leaves records out";
-	if (name_is_consul(udp->end)) {
+	finding->fix = arena_printf(check->arena,
+	    "have %s set TC when it leaves records out, or have clients use TCP",
+	    check_server(check, udp));
+	check_explain(check, udp);
+	if (udp->records.len == 0)
+		finding->severity = SEVERITY_ERROR;
+	else if (name_is_consul(udp->end)) {
 		finding->severity = SEVERITY_NOTE;
 		finding->fix =
 		    "this is Consul's default; enable_truncate in its dns_config changes it";
@@ -124,7 +135,7 @@ tcp_unavailable(struct check *check, const struct set *set)
 		    "%s does not answer over TCP (%s), so an answer too large for UDP cannot be "
 		    "had",
 		    who(check, failed), exchange_outcome(failed))
-		    ->fix = "open the server's DNS port for TCP too";
+		    ->fix = arena_printf(check->arena, "open %s for TCP too", who(check, failed));
 }
 
 void
@@ -141,46 +152,6 @@ edns_rejected(struct check *check, const struct set *set)
 			    "%s answers only without EDNS; that costs a round trip and caps UDP at "
 			    "512 bytes, and newer resolvers give up",
 			    who(check, last))
-			    ->fix = "update the server, or the firewall that inspects DNS";
-}
-
-bool
-fetch_is_bogus(const struct fetch *fetch)
-{
-	if (fetch->outcome != OUTCOME_FAILED || fetch->answer == NULL ||
-	    fetch->answer->rcode != RCODE_SERVFAIL)
-		return false;
-	return ede_is_bogus(&fetch->answer->ede) ||
-	    (fetch->unchecked != NULL && outcome_is_known(fetch->unchecked->outcome));
-}
-
-static bool
-say_bogus(struct check *check, const struct fetch *fetch, struct subject subject)
-{
-	const struct ede *ede;
-
-	if (fetch == NULL || !fetch_is_bogus(fetch))
-		return false;
-	ede = &fetch->answer->ede;
-	check_say(check, subject,
-	    "DNSSEC validation of %s fails (%s), so clients behind validating resolvers get "
-	    "nothing",
-	    check_name(check, fetch->end),
-	    ede_is_bogus(ede) ? ede_name(ede->code)
-	                      : "the resolver answers only with checking disabled")
-	    ->fix = "sign the zone again, and check that the parent's DS record matches its key";
-	return true;
-}
-
-void
-dnssec_bogus(struct check *check)
-{
-	/* One broken zone fails all of a profile's names. */
-	EACH (const struct set, set, check->report->sets)
-		if (say_bogus(check, set->fetch, about_fetch(set->fetch)))
-			break;
-	EACH (const struct entry, entry, check->report->entries)
-		if (entry->rr != NULL &&
-		    !say_bogus(check, entry->host->asked[0], about_record(entry->rr)))
-			say_bogus(check, entry->host->asked[1], about_record(entry->rr));
+			    ->fix = arena_printf(check->arena,
+			    "update %s, or the firewall that inspects DNS", who(check, last));
 }

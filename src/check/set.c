@@ -1,4 +1,5 @@
 /* Rules about the numbers in one SRV set. */
+#include "check/consensus.h"
 #include "check/rules.h"
 #include "dns/order.h"
 
@@ -8,6 +9,7 @@
 #define TARGETS_KEPT 8    /* By PJSIP, for one. */
 #define SKEW_LIMIT 0.0201 /* Two points, and room for rounding. */
 #define SKEW_FACTOR 100
+#define RECORDS_KEPT 100 /* BIND's max-records-per-type */
 
 static bool
 is_dot(const struct rr *rr)
@@ -33,7 +35,7 @@ dot_with_targets(struct check *check, const struct set *set)
 static const struct service *
 service_of(const struct set *set)
 {
-	const struct known_service *known = catalog_service_of(set->fetch->question.name);
+	const struct known_service *known = catalog_service_of(set->fetch->question.name, NULL);
 
 	return known ? known->service : NULL;
 }
@@ -219,7 +221,7 @@ answer_over_512(struct check *check, const struct set *set)
 	    "cannot",
 	    check_name(check, fetch->end), size, size > EDNS_SIZE ? "" : "without EDNS ");
 	finding->fix = "use fewer records or shorter names";
-	known = catalog_service_of(fetch->question.name);
+	known = catalog_service_of(fetch->question.name, NULL);
 	if (type == TYPE_SRV && size <= EDNS_SIZE &&
 	    !(known && known->protocol && known->protocol->flags & PROTOCOL_SMALL_REPLIES))
 		finding->severity = SEVERITY_NOTE;
@@ -237,12 +239,42 @@ many_targets(struct check *check, const struct set *set)
 }
 
 void
+too_many_records(struct check *check, const struct set *set)
+{
+	const struct fetch *fetch = set->fetch,
+	                   *theirs =
+	                       fetch->outcome == OUTCOME_FAILED ? consensus_answer(fetch) : NULL;
+	size_t count = theirs && fetch->answer && fetch->answer->rcode == RCODE_SERVFAIL
+	    ? theirs->records.len
+	    : fetch->records.len;
+	struct finding *finding;
+
+	if (count <= RECORDS_KEPT)
+		return;
+	finding = check_say(check, about_fetch(fetch),
+	    "%s has %zu %s records, and BIND fails on more than " QUOTE(RECORDS_KEPT) "%s",
+	    check_name(check, fetch->end), count, rrtype_find(fetch->question.type)->name,
+	    theirs ? arena_printf(check->arena, ", as %s seems to", check_server(check, fetch))
+	           : "");
+	finding->fix = arena_printf(check->arena,
+	    "keep %s to " QUOTE(
+	        RECORDS_KEPT) " records, or raise max-records-per-type in every BIND on the way",
+	    check_name(check, fetch->end));
+	if (theirs != NULL) {
+		finding->severity = SEVERITY_ERROR;
+		finding->confirmed = true;
+		check_explain(check, fetch);
+	}
+}
+
+void
 cname_and_other_data(struct check *check, const struct set *set)
 {
 	const struct fetch *fetch = set->fetch;
 
 	if (fetch->answer != NULL && fetch->answer->beside_cname && !set->optional)
-		check_say(check, (struct subject){fetch->end, fetch->answer->cname_place},
+		check_say(check,
+		    (struct subject){fetch->end, fetch->answer->cname_place, NULL, fetch},
 		    "%s has a CNAME as well as %s records; servers refuse to load such a zone, or "
 		    "hide the records behind the alias",
 		    check_name(check, fetch->end), rrtype_find(fetch->question.type)->name)

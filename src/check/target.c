@@ -1,6 +1,8 @@
 /* Rules about the name and the addresses that one record points at. */
 #include "check/rules.h"
 
+#include "check/consensus.h"
+
 static bool
 is_srv(const struct entry *entry)
 {
@@ -126,6 +128,28 @@ target_no_address(struct check *check, const struct entry *entry)
 }
 
 bool
+target_bad_address(struct check *check, const struct entry *entry)
+{
+	EACH (const struct host_address, a, entry->host->addresses) {
+		const struct fetch *asked = entry->host->asked[a->address.len == 16];
+		struct finding *finding;
+
+		if (address_fault(&a->address) == NULL)
+			continue;
+		finding = check_say(check, about_record(entry->rr),
+		    "%s has the %s address %s, to which no client can connect", entry->host->text,
+		    address_fault(&a->address), address_text(check->arena, &a->address));
+		finding->fix =
+		    arena_printf(check->arena, "give %s the address of the server in its place",
+		        check_name(check, a->rr->owner));
+		if (asked != NULL && !check->report->offline)
+			finding->confirmed &= consensus_support(asked, a->rr) == SUPPORT_CONFIRMED;
+		return true;
+	}
+	return false;
+}
+
+bool
 target_is_alias(struct check *check, const struct entry *entry)
 {
 	for (size_t i = 0; i < COUNT(entry->host->asked) && is_srv(entry); i++) {
@@ -137,8 +161,8 @@ target_is_alias(struct check *check, const struct entry *entry)
 		    "the target %s is an alias of %s; RFC 2782 forbids that, and strict clients "
 		    "skip it",
 		    entry->host->text, check_name(check, asked->end))
-		    ->fix =
-		    asked->outcome == OUTCOME_FAILED ? NULL : retargeted(check, entry, asked->end);
+		    ->fix = asked->outcome == OUTCOME_FAILED ? "make the host itself the target"
+		                                             : retargeted(check, entry, asked->end);
 		break;
 	}
 	return false;
@@ -215,7 +239,10 @@ say_probes(struct check *check, bool bad_certificate, const char *effect)
 				    "%s port %u at %s %s (%s)", entry->host->text, entry->port,
 				    address_text(
 				        check->arena, &entry->host->addresses.at[i].address),
-				    effect, result->detail);
+				    effect, result->detail)
+				    ->fix = arena_printf(check->arena,
+				    "repair the service on port %u of %s, or remove its record",
+				    entry->port, entry->host->text);
 		}
 	}
 }

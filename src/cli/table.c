@@ -29,6 +29,8 @@ const struct option option_table[] = {
 	{OPTION_NUMBER, AT(port), 'p', "port", "PORT", "+its port", PORTS},
 	{OPTION_LIST, AT(zones), 0, "zone", "FILE", .help = "answer from zone files"},
 	{OPTION_TEXT, AT(origin), 0, "origin", "NAME", .help = "+their origin"},
+	{OPTION_FLAG, AT(trace), 0, "trace", NULL, "start at the root", .plus = "trace"},
+	{OPTION_TEXT, AT(root_hints), 0, "root-hints", "FILE", .help = "+at these servers"},
 	{OPTION_TEXT, AT(resolv_conf), 0, "resolv-conf", "FILE", .help = "read this resolv.conf"},
 	{OPTION_FLAG, AT(search), 0, "search", NULL, "+use its search list", .plus = "search"},
 	{OPTION_SECONDS, AT(timeout), 0, "timeout", "S", "seconds per try (2)", .plus = "time timeout"},

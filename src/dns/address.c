@@ -25,6 +25,52 @@ address_compare(const struct address *a, const struct address *b)
 }
 
 bool
+address_within(const struct address *address, const char *prefix)
+{
+	struct span length = span_of(prefix);
+	struct address network;
+	uint64_t bits;
+
+	if (!address_parse(&network, span_cut(&length, "/")) || network.len != address->len ||
+	    !span_uint(length, network.len * 8U, &bits) ||
+	    memcmp(network.bytes, address->bytes, bits / 8) != 0)
+		return false;
+	return bits % 8 == 0 ||
+	    (network.bytes[bits / 8] ^ address->bytes[bits / 8]) >> (8 - bits % 8) == 0;
+}
+
+bool
+address_is_private(const struct address *address)
+{
+	static const char *const prefixes[] = {"10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16",
+	    "100.64.0.0/10", "169.254.0.0/16", "192.0.2.0/24", "198.51.100.0/24", "203.0.113.0/24",
+	    "fc00::/7", "fe80::/10", "2001:db8::/32"};
+
+	for (size_t i = 0; i < COUNT(prefixes); i++)
+		if (address_within(address, prefixes[i]))
+			return true;
+	return false;
+}
+
+bool
+address_is_loopback(const struct address *address)
+{
+	return address->len == 4 ? address->bytes[0] == 127 : address_within(address, "::1/128");
+}
+
+const char *
+address_fault(const struct address *address)
+{
+	static const uint8_t zeros[16];
+
+	if (memcmp(address->bytes, zeros, address->len) == 0)
+		return "unspecified";
+	if (address->len == 4 ? address->bytes[0] >> 4 == 0xe : address->bytes[0] == 0xff)
+		return "multicast";
+	return address->len == 4 && get32(address->bytes) == UINT32_MAX ? "broadcast" : NULL;
+}
+
+bool
 address_parse(struct address *address, struct span text)
 {
 	char copy[INET6_ADDRSTRLEN];

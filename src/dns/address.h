@@ -25,6 +25,13 @@ struct endpoint {
 struct address address_of(const uint8_t *bytes, size_t len);
 enum family address_family(const struct address *address);
 int address_compare(const struct address *a, const struct address *b);
+/* Whether it is within the prefix, which is written as 192.0.2.0/24. */
+bool address_within(const struct address *address, const char *prefix);
+/* What a router's protection against DNS rebinding removes, but for loopback. */
+bool address_is_private(const struct address *address);
+bool address_is_loopback(const struct address *address);
+/* "unspecified", "multicast" or "broadcast"; NULL if a client can connect to it. */
+const char *address_fault(const struct address *address);
 bool address_parse(struct address *address, struct span text);
 void address_format(struct buf *out, const struct address *address);
 char *address_text(struct arena *arena, const struct address *address);

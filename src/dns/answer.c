@@ -199,11 +199,17 @@ pack_exchanges(struct packer *packer, struct exchanges list)
 	for (size_t i = 0; i < list.len; i++) {
 		const struct exchange *x = &list.at[i];
 		const char *error = pack_text(packer, x->error);
+		const char *zone = pack_text(packer, x->zone),
+		           *server_name = pack_text(packer, x->server_name);
+		const char *referral = pack_text(packer, x->referral);
 		const char *query = pack(packer, x->query.at, x->query.len);
 		const char *reply = pack(packer, x->reply.at, x->reply.len);
 
 		if (copy != NULL) {
 			copy[i].error = error;
+			copy[i].zone = zone;
+			copy[i].server_name = server_name;
+			copy[i].referral = referral;
 			copy[i].query.at = query;
 			copy[i].reply.at = reply;
 		}
@@ -219,12 +225,13 @@ pack_parts(struct packer *packer, struct answer *to, const struct answer *from)
 	to->aliases.at = pack_rrs(packer, from->aliases);
 	to->records.at = pack_rrs(packer, from->records);
 	to->additional.at = pack_rrs(packer, from->additional);
+	to->referral.at = pack_rrs(packer, from->referral);
 	to->soa = pack_rrs(packer, (struct rrs){from->soa, from->soa != NULL});
 	to->exchanges.at = pack_exchanges(packer, from->exchanges);
 }
 
-static struct answer *
-seal(const struct answer *draft)
+struct answer *
+answer_copy(const struct answer *draft)
 {
 	struct packer packer = {NULL, sizeof *draft};
 	struct answer *answer, unused;
@@ -249,8 +256,22 @@ draft_of(const struct message *reply, struct exchanges exchanges)
 		draft.rcode = reply->rcode;
 		draft.ede = reply->ede;
 		draft.malformed = reply->malformed;
+		draft.signing = reply->signing;
+		draft.other_type = reply->other_type;
 	}
 	return draft;
+}
+
+static struct rrs
+pick(const struct message *reply, struct rr *room, enum section section, uint16_t type,
+    uint16_t or_type)
+{
+	size_t len = 0;
+
+	EACH (const struct rr, rr, reply->records)
+		if (rr->section == section && (rr->type == type || rr->type == or_type))
+			room[len++] = *rr;
+	return (struct rrs){room, len};
 }
 
 struct answer *
@@ -271,13 +292,13 @@ answer_new(const struct question *question, struct message *reply, struct exchan
 		}
 	}
 	draft.records = (struct rrs){picked, settle(picked, len)};
-	draft.additional.at = picked + len;
-	EACH (const struct rr, rr, reply->records)
-		if (question->type == TYPE_SRV && rr->section == SECTION_ADDITIONAL &&
-		    (rr->type == TYPE_A || rr->type == TYPE_AAAA))
-			picked[len + draft.additional.len++] = *rr;
+	if (question->type == TYPE_SRV || len == 0)
+		draft.additional = pick(reply, picked + len, SECTION_ADDITIONAL, TYPE_A, TYPE_AAAA);
 	classify(&draft, reply, end, &reply->arena);
-	return seal(&draft);
+	if (draft.outcome == OUTCOME_FAILED && draft.malformed == 0)
+		draft.referral =
+		    pick(reply, picked + draft.additional.len, SECTION_AUTHORITY, TYPE_NS, TYPE_NS);
+	return answer_copy(&draft);
 }
 
 struct answer *
@@ -288,7 +309,7 @@ answer_new_failure(
 
 	draft.outcome = outcome;
 	draft.why = why;
-	return seal(&draft);
+	return answer_copy(&draft);
 }
 
 struct answer *
@@ -303,6 +324,20 @@ answer_drop(struct answer *answer)
 {
 	if (answer != NULL && --answer->holders == 0)
 		mem_give(answer, answer->size);
+}
+
+/* An upward or sideways referral is a lame server's. */
+struct rrs
+answer_referral(const struct answer *answer, const uint8_t *zone, const uint8_t *name)
+{
+	struct rrs set = {answer ? answer->referral.at : NULL, 0};
+
+	if (set.at == NULL || !name_within(name, set.at->owner) || name_is_root(set.at->owner) ||
+	    !name_within(name_parent(set.at->owner), zone))
+		return set;
+	while (set.len < answer->referral.len && name_equal(set.at[set.len].owner, set.at->owner))
+		set.len++;
+	return set;
 }
 
 const struct exchange *

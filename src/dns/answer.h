@@ -50,6 +50,9 @@ struct exchange {
 	usec time;
 	const char *error;        /* With EXCHANGE_NO_ROUTE and EXCHANGE_ERROR. */
 	struct span query, reply; /* `at` is NULL unless the messages were kept. */
+	/* With --trace: */
+	const char *zone, *server_name; /* What the server was asked as, and how it was found. */
+	const char *referral;           /* The zone that it referred to, or NULL. */
 };
 
 struct exchanges {
@@ -78,9 +81,13 @@ struct answer {
 	struct rrs aliases; /* CNAME and DNAME, in the order followed. */
 	struct rrs records; /* Without repeats. SRV sorted; NAPTR by rank; others as they came. */
 	struct rrs additional; /* Addresses only. */
-	const struct rr *soa;  /* Of a negative answer; its names may be left out. */
+	struct rrs
+	    referral; /* NS records. The outcome is then a failure, and glue is additional. */
+	const struct rr *soa; /* Of a negative answer; its names may be left out. */
 	size_t malformed;
-	uint32_t ttl; /* How long it may be cached. */
+	struct signing signing;
+	uint16_t other_type; /* As in struct message. */
+	uint32_t ttl;        /* How long it may be cached. */
 	struct exchanges exchanges;
 	bool wildcard;     /* Only a zone file tells this. */
 	bool beside_cname; /* The records share their owner with a CNAME. */
@@ -93,8 +100,12 @@ struct answer *answer_new(
 /* `reply` is the last refusal, if there was one. */
 struct answer *answer_new_failure(
     enum outcome outcome, const char *why, const struct message *reply, struct exchanges exchanges);
+/* A copy of one that may have been put together from the parts of others. */
+struct answer *answer_copy(const struct answer *answer);
 struct answer *answer_hold(struct answer *answer);
 void answer_drop(struct answer *answer);
+/* The NS records with which a server of `zone` refers `name` further down; none if it does not. */
+struct rrs answer_referral(const struct answer *answer, const uint8_t *zone, const uint8_t *name);
 /* The exchange that the answer was made from, or NULL if no server replied. */
 const struct exchange *answer_exchange(const struct answer *answer);
 

@@ -17,4 +17,11 @@
 #define LIMIT_SERVERS 16
 #define LIMIT_COMPARED_SETS 64 /* Per query, by --check. */
 
+#define LIMIT_COMPARED_TARGETS 32
+#define LIMIT_AUTHORITIES 32 /* Addresses of one zone's servers. */
+/* For one question under --trace, with all that it takes to find servers. */
+#define LIMIT_TRACE_QUERIES 200
+#define LIMIT_TRACE_DEPTH 5
+#define LIMIT_TRACE_FAILED_NAMES 5
+
 #endif

@@ -5,6 +5,7 @@
 #include "dns/ldns.h"
 
 #define OPTION_EDE 15
+#define RRSIG_FIXED_SIZE 18
 
 /* The records of a set all point at one name, which needs reading only once. */
 static bool
@@ -163,6 +164,37 @@ is_padding(const uint8_t *wire, const struct frame *frame)
 	return frame->type == TYPE_NS && frame->section == SECTION_AUTHORITY && get16(wire + 6) > 0;
 }
 
+/* RFC 4034 section 3.1. Of a negative answer, the SOA's signature counts. */
+static void
+read_signature(struct message *message, const uint8_t *data, const struct frame *frame)
+{
+	struct signing *signing = &message->signing;
+
+	if (frame->end - frame->data < RRSIG_FIXED_SIZE ||
+	    get16(data) != (frame->section == SECTION_ANSWER ? message->qtype : TYPE_SOA))
+		return;
+	if (!signing->is_signed || serial_is_newer(get32(data + 8), signing->expiration)) {
+		signing->expiration = get32(data + 8);
+		signing->inception = get32(data + 12);
+	}
+	signing->is_signed = true;
+}
+
+static void
+note_type(struct message *message, const uint8_t *wire, const struct frame *frame)
+{
+	if (frame->type == TYPE_RRSIG)
+		read_signature(message, wire + frame->data, frame);
+	else if (frame->type == TYPE_NSEC)
+		message->signing.nsec_at_name |=
+		    message->qname && name_equal(frame->owner, message->qname);
+	else if (frame->type == TYPE_NSEC3)
+		message->signing.nsec3_count++;
+	else if (frame->section == SECTION_ANSWER && frame->type != TYPE_CNAME &&
+	    frame->type != TYPE_DNAME)
+		message->other_type = frame->type;
+}
+
 void
 message_parse(struct message *message, const uint8_t *wire, size_t len)
 {
@@ -178,6 +210,8 @@ message_parse(struct message *message, const uint8_t *wire, size_t len)
 
 		frame.owner = owner =
 		    frame.same_owner ? owner : name_copy(&message->arena, frame.owner);
+		if (frame.type != message->qtype && frame.section != SECTION_ADDITIONAL)
+			note_type(message, wire, &frame);
 		if (frame.section == SECTION_QUESTION) {
 			message->qname = owner;
 			message->qtype = frame.type;
@@ -234,6 +268,12 @@ ede_name(unsigned code)
 	    "Invalid Data"};
 
 	return code < COUNT(names) ? names[code] : "Unassigned";
+}
+
+bool
+ede_is_block(const struct ede *ede)
+{
+	return ede->present && (ede->code == 4 || (ede->code >= 15 && ede->code <= 17));
 }
 
 bool

@@ -64,6 +64,14 @@ struct ede {
 	struct span text;
 };
 
+/* What a reply shows of DNSSEC, if it was asked for. srvq does not validate it. */
+struct signing {
+	bool is_signed;
+	uint32_t inception, expiration; /* Of the signature that lasts longest. */
+	bool nsec_at_name;              /* The denial claims that the very name exists. */
+	unsigned nsec3_count;
+};
+
 /* A decoded reply. A zeroed one is empty, and message_reset lets it be filled again. */
 struct message {
 	struct arena arena;
@@ -74,6 +82,8 @@ struct message {
 	size_t malformed;       /* Answer records of the type asked that had to be left out. */
 	bool cut;
 	struct ede ede;
+	struct signing signing;
+	uint16_t other_type; /* Of an answer record that was not asked for, or 0. */
 };
 
 void message_reset(struct message *message);
@@ -91,6 +101,8 @@ rcode_is_answer(unsigned rcode)
 
 const char *rcode_name(unsigned rcode);
 const char *ede_name(unsigned code);
+/* Whether the extended error says that the resolver's policy forbids the name. */
+bool ede_is_block(const struct ede *ede);
 /* Whether the extended error says that DNSSEC validation failed. */
 bool ede_is_bogus(const struct ede *ede);
 /* "qr aa rd" */

@@ -22,6 +22,7 @@ static const struct rrtype types[] = {
 	{TYPE_DNAME, "DNAME", {{FIELD_NAME, "target"}}},
 	{TYPE_PTR, "PTR", {{FIELD_NAME, "target"}}},
 	{TYPE_TXT, "TXT", {{FIELD_STRINGS, "text"}}},
+	{TYPE_DS, "DS", {{FIELD_BYTES, "data"}}},
 	{TYPE_URI, "URI", {{FIELD_U16, "priority"}, {FIELD_U16, "weight"}, {FIELD_REST, "target"}}},
 };
 /* clang-format on */
@@ -82,6 +83,7 @@ field_size(enum field_kind kind, const uint8_t *wire, size_t at, size_t end, boo
 			next += wire[next] + 1U;
 		break;
 	case FIELD_REST:
+	case FIELD_BYTES:
 		next = end;
 		break;
 	default:
@@ -266,6 +268,9 @@ field_format(struct buf *out, enum field_kind kind, const uint8_t *data, size_t 
 		break;
 	case FIELD_NAME:
 		name_format(out, data);
+		break;
+	case FIELD_BYTES:
+		buf_hex(out, data, len);
 		break;
 	case FIELD_REST:
 		string_format(out, (struct span){(const char *)data, len});

@@ -16,6 +16,10 @@ enum {
 	TYPE_NAPTR = 35,
 	TYPE_DNAME = 39,
 	TYPE_OPT = 41,
+	TYPE_DS = 43,
+	TYPE_RRSIG = 46,
+	TYPE_NSEC = 47,
+	TYPE_NSEC3 = 50,
 	TYPE_URI = 256,
 	CLASS_IN = 1,
 };
@@ -67,7 +71,8 @@ enum field_kind {
 	FIELD_STRING,
 	FIELD_REGEXP,  /* A string in which backslashes matter. */
 	FIELD_STRINGS, /* To the end of the data, as is ... */
-	FIELD_REST,    /* ... text without a length byte. */
+	FIELD_REST,    /* ... text without a length byte, ... */
+	FIELD_BYTES,   /* ... and data that is only read from replies, never from files. */
 };
 
 struct field {
@@ -119,6 +124,13 @@ rr_srv(const struct rr *rr)
 }
 
 struct naptr rr_naptr(const struct rr *rr);
+/* RFC 1982, which also holds for the times of signatures. */
+static inline bool
+serial_is_newer(uint32_t a, uint32_t b)
+{
+	return a != b && a - b < 0x80000000U;
+}
+
 uint32_t rr_soa_serial(const struct rr *rr);
 uint32_t rr_soa_minimum(const struct rr *rr);
 /* The value of a TXT record's key=value string; empty if it has none. */

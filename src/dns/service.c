@@ -54,9 +54,3 @@ service_is_well_formed(struct span service)
 	}
 	return letter;
 }
-
-bool
-name_is_consul(const uint8_t *name)
-{
-	return span_is(name_top_label(name), "consul");
-}

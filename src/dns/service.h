@@ -19,7 +19,5 @@ bool label_is_protocol(struct span label);
 struct span label_bare(struct span label);
 /* RFC 6335 section 5.1, but for the length. */
 bool service_is_well_formed(struct span service);
-/* Consul's second label is a tag, and its names are in no public zone. */
-bool name_is_consul(const uint8_t *name);
 
 #endif

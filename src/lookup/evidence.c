@@ -1,97 +1,8 @@
 #include "lookup/evidence.h"
 
 #include "dns/limits.h"
-#include "lookup/fetch.h"
-
-#define MOST_AUTHORITIES 32
-
-static struct fetch *
-ask_directly(struct lookup *lookup, const uint8_t *name, uint16_t type, uint8_t how,
-    const struct endpoint *server)
-{
-	struct fetch *fetch =
-	    fetch_ask(&lookup->fetcher, (struct question){name, type, how, server});
-
-	fetch_await(&lookup->fetcher, fetch, STAGE_EVIDENCE);
-	return fetch;
-}
-
-/* The NS set of the zone that holds the name. All ancestors are asked at once. */
-static const struct fetch *
-find_zone(struct lookup *lookup, const uint8_t *name, struct evidence *evidence)
-{
-	const struct fetch *failed = NULL;
-
-	for (const uint8_t *up = name; !name_is_root(up); up = name_parent(up))
-		fetch_ask(&lookup->fetcher, (struct question){.name = up, .type = TYPE_NS});
-	for (const uint8_t *up = name; !name_is_root(up); up = name_parent(up)) {
-		const struct fetch *ns = fetch_need(&lookup->fetcher, up, TYPE_NS, STAGE_EVIDENCE);
-
-		if (ns->outcome == OUTCOME_PENDING)
-			return NULL;
-		/* Above a failure, a top-level domain's servers would only refer us on. */
-		if (ns->outcome == OUTCOME_DATA && ns->aliases.len == 0 &&
-		    (failed == NULL || name_depth(up) > 1))
-			return ns;
-		failed = outcome_is_known(ns->outcome) ? failed : ns;
-	}
-	evidence->no_authorities = failed ? failed->why : "no NS records were found";
-	return NULL;
-}
-
-static void
-ask_server(struct lookup *lookup, const struct fetch *fetch, const struct rr *ns)
-{
-	const struct fetch *families[] = {
-	    fetch_need(&lookup->fetcher, ns->data, TYPE_A, STAGE_EVIDENCE),
-	    fetch_need(&lookup->fetcher, ns->data, TYPE_AAAA, STAGE_EVIDENCE)};
-	struct evidence *evidence = fetch->evidence;
-	struct arena *arena = &lookup->report.arena;
-
-	if (families[0]->records.len + families[1]->records.len == 0)
-		*VEC_ADD(arena, evidence->authorities) = (struct authority){.name = ns->data,
-		    .nameless = outcome_is_absence(families[0]->outcome) &&
-		        outcome_is_absence(families[1]->outcome)};
-	for (size_t i = 0; i < COUNT(families); i++) {
-		EACH (const struct rr, rr, families[i]->records) {
-			struct endpoint at = {
-			    address_of(rr->data, rr->len), lookup->options->authority_port, 0};
-			struct authority authority = {.name = ns->data};
-
-			if (evidence->authorities.len >= MOST_AUTHORITIES)
-				return;
-			authority.records = ask_directly(
-			    lookup, fetch->end, fetch->question.type, ASK_NO_RECURSE, &at);
-			authority.soa =
-			    ask_directly(lookup, ns->owner, TYPE_SOA, ASK_NO_RECURSE, &at);
-			*VEC_ADD(arena, evidence->authorities) = authority;
-		}
-	}
-}
-
-static void
-ask_authorities(struct lookup *lookup, const struct fetch *fetch)
-{
-	const struct fetch *zone;
-
-	fetch->evidence->authorities.len = 0;
-	fetch->evidence->no_authorities = NULL;
-	if (!lookup->options->authorities || span_among(name_top_label(fetch->end), "consul local"))
-		return;
-	zone = find_zone(lookup, fetch->end, fetch->evidence);
-	for (size_t i = 0; zone != NULL && i < MIN(zone->records.len, MOST_AUTHORITIES); i++)
-		ask_server(lookup, fetch, &zone->records.at[i]);
-}
-
-static void
-ask_over_tcp(struct lookup *lookup, const struct fetch *fetch)
-{
-	const struct exchange *reply = answer_exchange(fetch->answer);
-
-	if (reply != NULL && reply->transport == OVER_UDP && outcome_is_known(fetch->outcome))
-		fetch->evidence->tcp =
-		    ask_directly(lookup, fetch->end, fetch->question.type, ASK_TCP, &reply->server);
-}
+#include "lookup/authority.h"
+#include "lookup/missing.h"
 
 const uint8_t *
 evidence_wildcard_probe(struct arena *arena, const uint8_t *name)
@@ -101,65 +12,134 @@ evidence_wildcard_probe(struct arena *arena, const uint8_t *name)
 	return sibling ? sibling : name_under(arena, "_", name_parent(name));
 }
 
-static void
-try_name(struct lookup *lookup, const struct fetch *missing, enum near_miss_kind kind,
-    const uint8_t *name)
+static struct evidence *
+evidence_of(struct lookup *lookup, const struct fetch *fetch)
 {
-	struct evidence *evidence = missing->evidence;
-	const struct fetch *fetch;
-
-	if (name == NULL || name_equal(name, missing->question.name))
-		return;
-	fetch = fetch_need(&lookup->fetcher, name, missing->question.type, STAGE_EVIDENCE);
-	EACH (const struct near_miss, known, evidence->near_misses)
-		if (known->fetch == fetch)
-			return;
-	*VEC_ADD(&lookup->report.arena, evidence->near_misses) = (struct near_miss){kind, fetch};
+	if (fetch->evidence == NULL)
+		((struct fetch *)fetch)->evidence =
+		    arena_zero(&lookup->report.arena, sizeof *fetch->evidence);
+	return fetch->evidence;
 }
 
-static void
-try_labels(struct lookup *lookup, const struct fetch *missing, enum near_miss_kind kind,
-    const char *pattern)
+/* The closest zone is the closest name with either NS or DS records. */
+static const struct fetch *
+ask_ds(struct lookup *lookup, const uint8_t *name)
 {
-	struct service_name parts = service_name_of(missing->question.name);
-	struct buf labels = {0};
+	for (; !name_is_root(name); name = name_parent(name)) {
+		const struct fetch *ds = fetch_evidence(
+		    &lookup->fetcher, (struct question){name, TYPE_DS, ASK_UNCHECKED, NULL});
+		const struct fetch *ns = fetch_evidence(
+		    &lookup->fetcher, (struct question){name, TYPE_NS, ASK_UNCHECKED, NULL});
 
-	/* In the pattern, S is the service and P the protocol. */
-	for (; *pattern != '\0'; pattern++) {
-		struct span part = *pattern == 'S' ? parts.service
-		    : *pattern == 'P'              ? parts.protocol
-		                                   : (struct span){pattern, 1};
-
-		buf_add(&labels, part.at, part.len);
+		if (ns->outcome == OUTCOME_PENDING ||
+		    ((ds->records.len > 0 || ns->records.len > 0) && ns->aliases.len == 0))
+			return ds;
 	}
-	try_name(lookup, missing, kind,
-	    name_under(&lookup->report.arena, buf_text(&labels), parts.domain));
-	buf_clear(&labels);
+	return NULL;
+}
+
+/* Not waiting for the fetch's own answer lets a dead resolver's time-outs overlap. */
+static void
+ask_everyone(struct lookup *lookup, const struct fetch *fetch)
+{
+	const struct lookup_options *options = lookup->options;
+	struct evidence *evidence = evidence_of(lookup, fetch);
+	struct question question = fetch->question;
+
+	authority_ask(lookup, fetch);
+	for (size_t i = evidence->resolvers.len;
+	     i < options->resolver_count && options->resolver_count > 1; i++) {
+		question.server = &options->resolvers[i];
+		*VEC_ADD(&lookup->report.arena, evidence->resolvers) =
+		    fetch_evidence(&lookup->fetcher, question);
+	}
+	if (fetch->unchecked == NULL || !outcome_is_known(fetch->unchecked->outcome) ||
+	    fetch->unchecked->answer->signing.is_signed)
+		return;
+	evidence->ds = ask_ds(lookup, fetch->unchecked->end);
+	for (size_t i = 0; i < COUNT(evidence->control) && evidence->control[i] == NULL; i++)
+		evidence->control[i] = fetch_evidence(&lookup->fetcher,
+		    (struct question){
+		        evidence_wildcard_probe(&lookup->report.arena, fetch->unchecked->end),
+		        TYPE_TXT, i ? ASK_UNCHECKED : 0, NULL});
 }
 
 static void
-ask_near_misses(struct lookup *lookup, const struct fetch *missing)
+ask_about_set(struct lookup *lookup, const struct fetch *fetch)
 {
-	static const char *const misspellings[] = {
-	    "_P._S", "S.P", "S._P", "_S.P", "_S._P._P", "_S._P._S._P"};
-	static const char *const siblings[] = {
-	    "_S._udp", "_S._tcp", "_S._tls", "_S._sctp", "_Ss._tcp"};
-	const uint8_t *name = missing->question.name;
-	struct service_name parts = service_name_of(name);
-	struct arena *arena = &lookup->report.arena;
+	const struct exchange *reply = answer_exchange(fetch->answer);
+	struct evidence *evidence = fetch->evidence;
+	uint16_t type = fetch->question.type;
+	bool bare_denial = outcome_is_absence(fetch->outcome) && fetch->answer->soa == NULL;
 
-	if (missing->evidence->near_misses.len > 0 || missing->aliases.len > 0)
-		return;
-	if (missing->answer->soa != NULL)
-		try_name(lookup, missing, NEAR_ORIGIN_DOUBLED,
-		    name_join(arena, name, NULL, missing->answer->soa->owner));
-	try_name(lookup, missing, NEAR_ORIGIN_DOUBLED, name_join(arena, name, NULL, parts.domain));
-	if (parts.service.len == 0 || missing->question.type != TYPE_SRV || name_is_consul(name))
-		return;
-	for (size_t i = 0; i < COUNT(misspellings); i++)
-		try_labels(lookup, missing, NEAR_LABELS, misspellings[i]);
-	for (size_t i = 0; i < COUNT(siblings); i++)
-		try_labels(lookup, missing, NEAR_TRANSPORT, siblings[i]);
+	ask_everyone(lookup, fetch);
+	if (reply != NULL && reply->transport == OVER_UDP && outcome_is_known(fetch->outcome))
+		evidence->tcp = fetch_evidence(
+		    &lookup->fetcher, (struct question){fetch->end, type, ASK_TCP, &reply->server});
+	/* With DO, as only the NSEC record tells a compact denial from a wildcard. */
+	if (evidence->wildcard_probe == NULL && !name_is_root(fetch->question.name) &&
+	    (bare_denial ||
+	        (type == TYPE_SRV && (fetch->outcome == OUTCOME_NODATA || fetch->aliases.len > 0))))
+		evidence->wildcard_probe = fetch_evidence(&lookup->fetcher,
+		    (struct question){
+		        evidence_wildcard_probe(&lookup->report.arena, fetch->question.name), type,
+		        ASK_DNSSEC, NULL});
+}
+
+static bool
+is_in_doubt(const struct host *host)
+{
+	bool any = false;
+
+	for (size_t i = 0; i < COUNT(host->asked); i++) {
+		if (host->asked[i]->outcome == OUTCOME_PENDING)
+			return false;
+		if (host->asked[i]->outcome == OUTCOME_FAILED || host->asked[i]->aliases.len > 0)
+			return host->asked[i]->outcome != OUTCOME_DATA &&
+			    host->asked[!i]->outcome != OUTCOME_DATA;
+		EACH (const struct rr, rr, host->asked[i]->records) {
+			struct address address = address_of(rr->data, rr->len);
+
+			any |= address_fault(&address) == NULL;
+		}
+	}
+	return !any;
+}
+
+static bool
+is_beside_sets(const struct report *report, const uint8_t *name)
+{
+	EACH (const struct set, set, report->sets) {
+		const struct evidence *evidence = set->fetch->evidence;
+
+		if (evidence != NULL && evidence->zone != NULL &&
+		    name_within(name, evidence->zone->name))
+			return true;
+	}
+	return false;
+}
+
+/* The zones of other people's hosts are left alone while those hosts resolve. */
+static void
+ask_about_targets(struct lookup *lookup)
+{
+	size_t compared[2] = {0};
+
+	for (const struct host *host = lookup->report.hosts; host != NULL; host = host->next) {
+		bool in_doubt;
+
+		if (host->asked[0] == NULL)
+			continue;
+		in_doubt = is_in_doubt(host);
+		if (host->asked[0]->evidence == NULL && !in_doubt &&
+		    !is_beside_sets(&lookup->report, host->asked[0]->end))
+			continue;
+		if (++compared[in_doubt] > LIMIT_COMPARED_TARGETS &&
+		    host->asked[0]->evidence == NULL)
+			continue;
+		for (size_t i = 0; i < COUNT(host->asked); i++)
+			ask_everyone(lookup, host->asked[i]);
+	}
 }
 
 static bool
@@ -171,6 +151,17 @@ has_srv_records(const struct report *report)
 	return report->uris.len > 0;
 }
 
+/* A refusal is a miss too: it is what a resolver says that does not know the domain. */
+static bool
+is_miss(const struct set *set)
+{
+	const struct fetch *fetch = set->fetch;
+
+	return !set->check_only && !set->by_naptr &&
+	    (outcome_is_absence(fetch->outcome) ||
+	        (fetch->outcome == OUTCOME_FAILED && answer_exchange(fetch->answer) != NULL));
+}
+
 void
 evidence_gather(struct lookup *lookup)
 {
@@ -178,29 +169,28 @@ evidence_gather(struct lookup *lookup)
 	bool missing = lookup->planned && !has_srv_records(report);
 	size_t count = 0;
 
-	if (report->query.kind == QUERY_DISCOVER || (report->offline && report->query.listed))
+	if (report->offline && report->query.listed)
 		return;
+	/* Each name that is found gets a check of its own, which will need this. */
+	if (report->query.kind == QUERY_DISCOVER) {
+		if (lookup->options->authorities && !report->offline)
+			authority_prepare(lookup, report->name);
+		return;
+	}
+	lookup->evidence_pass++;
+	for (struct zone *zone = report->zones; zone != NULL; zone = zone->next)
+		zone->in_use = false;
 	EACH (const struct set, set, report->sets) {
-		struct fetch *fetch = (struct fetch *)set->fetch;
-		uint16_t type = fetch->question.type;
+		uint16_t type = set->fetch->question.type;
 
 		if ((type != TYPE_SRV && type != TYPE_NAPTR) || ++count > LIMIT_COMPARED_SETS)
 			continue;
-		if (fetch->evidence == NULL)
-			fetch->evidence = arena_zero(&report->arena, sizeof *fetch->evidence);
-		if (missing && outcome_is_absence(fetch->outcome) && !set->check_only &&
-		    !set->by_naptr)
-			ask_near_misses(lookup, fetch);
-		if (report->offline)
-			continue;
-		/* Not waiting for the answer itself lets a dead resolver's time-outs overlap. */
-		ask_authorities(lookup, fetch);
-		ask_over_tcp(lookup, fetch);
-		if (fetch->evidence->wildcard_probe == NULL && type == TYPE_SRV &&
-		    !name_is_root(fetch->question.name) &&
-		    (fetch->outcome == OUTCOME_NODATA || fetch->aliases.len > 0))
-			fetch->evidence->wildcard_probe = fetch_need(&lookup->fetcher,
-			    evidence_wildcard_probe(&report->arena, fetch->question.name), type,
-			    STAGE_EVIDENCE);
+		evidence_of(lookup, set->fetch);
+		if (missing && is_miss(set))
+			missing_ask(lookup, set->fetch);
+		if (!report->offline)
+			ask_about_set(lookup, set->fetch);
 	}
+	if (!report->offline && count > 0)
+		ask_about_targets(lookup);
 }

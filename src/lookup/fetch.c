@@ -113,14 +113,24 @@ static void
 ask_unchecked(struct pending_fetch *pending)
 {
 	struct question question = pending->fetch.question;
-	struct fetch *unchecked;
 
 	if (!pending->fetcher->check || pending->fetch.answer->rcode != RCODE_SERVFAIL ||
 	    question.how != 0 || pending->stages == 1U << STAGE_EVIDENCE)
 		return;
-	question.how = ASK_UNCHECKED;
-	pending->fetch.unchecked = unchecked = fetch_ask(pending->fetcher, question);
-	fetch_await(pending->fetcher, unchecked, STAGE_EVIDENCE);
+	question.how = ASK_UNCHECKED | ASK_DNSSEC;
+	pending->fetch.unchecked = fetch_evidence(pending->fetcher, question);
+}
+
+/* Gathering goes over everything again, so a burst of plain answers is waited out. */
+static bool
+may_need_evidence(const struct pending_fetch *pending)
+{
+	const size_t *waiting = pending->fetcher->waiting;
+
+	if (pending->stages == 1U << STAGE_ADDRESSES)
+		return waiting[STAGE_ADDRESSES] == 0;
+	return pending->fetch.question.server == NULL || pending->fetch.outcome == OUTCOME_FAILED ||
+	    waiting[STAGE_EVIDENCE] == 0;
 }
 
 static void
@@ -133,7 +143,7 @@ answered(struct request *request, struct answer *answer)
 		return;
 	release(pending);
 	ask_unchecked(pending);
-	pending->fetcher->progress(pending->fetcher, pending->stages != 1U << STAGE_ADDRESSES);
+	pending->fetcher->progress(pending->fetcher, may_need_evidence(pending));
 }
 
 static bool
@@ -184,6 +194,15 @@ fetch_need(struct fetcher *fetcher, const uint8_t *name, uint16_t type, enum sta
 	struct fetch *fetch = fetch_ask(fetcher, (struct question){.name = name, .type = type});
 
 	fetch_await(fetcher, fetch, stage);
+	return fetch;
+}
+
+struct fetch *
+fetch_evidence(struct fetcher *fetcher, struct question question)
+{
+	struct fetch *fetch = fetch_ask(fetcher, question);
+
+	fetch_await(fetcher, fetch, STAGE_EVIDENCE);
 	return fetch;
 }
 

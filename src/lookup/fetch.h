@@ -41,6 +41,8 @@ void fetch_await(struct fetcher *fetcher, struct fetch *fetch, enum stage stage)
 /* Both of the above, for an ordinary question. */
 struct fetch *fetch_need(
     struct fetcher *fetcher, const uint8_t *name, uint16_t type, enum stage stage);
+/* And for any question whose answer only --check wants. */
+struct fetch *fetch_evidence(struct fetcher *fetcher, struct question question);
 /* Returns whether this is the first call for the fetch in the plan's current pass. */
 bool fetch_mark(struct fetcher *fetcher, struct fetch *fetch);
 /* `held`, with the questions that are still open. */

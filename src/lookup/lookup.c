@@ -42,6 +42,7 @@ void
 lookup_start(struct lookup *lookup)
 {
 	lookup->report.offline = lookup->source->offline;
+	lookup->report.traced = lookup->options->trace;
 	lookup->fetcher = (struct fetcher){.report = &lookup->report,
 	    .source = lookup->source,
 	    .progress = advance,

@@ -16,13 +16,16 @@ struct lookup_options {
 
 	const uint8_t *const *search;
 	size_t search_count;
+	bool use_search;
 	unsigned ndots;
 
 	const char *transports; /* Separated by commas; NULL for all. */
 	const char *role, *site, *naptr_service;
 	bool all_orders;
 
-	bool check, authorities;
+	bool check, authorities, trace;
+	const struct endpoint *resolvers;
+	size_t resolver_count;
 	uint16_t authority_port;
 };
 
@@ -37,6 +40,7 @@ struct lookup {
 	struct fetcher fetcher;
 	struct table host_index;
 	struct host *last_host;
+	unsigned evidence_pass;
 	size_t settled; /* Entries, from the first, that are known to be unusable. */
 	bool planned, finished;
 };

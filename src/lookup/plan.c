@@ -13,7 +13,7 @@ static const uint8_t *
 candidate(const struct walk *walk, const uint8_t *name, size_t n)
 {
 	const struct lookup_options *options = walk->options;
-	size_t count = walk->query->absolute ? 0 : options->search_count;
+	size_t count = walk->query->absolute || !options->use_search ? 0 : options->search_count;
 	size_t typed = count == 0 || name_depth(name) > options->ndots ? 0 : count;
 
 	if (n > count)

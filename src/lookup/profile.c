@@ -187,8 +187,20 @@ profile_violation(struct walk *walk, enum severity severity, const uint8_t *name
 	struct remark *remark = report_remark(walk->report, REMARK_VIOLATION, name, "%s", message);
 
 	remark->severity = severity;
+	remark->rr = rr;
 	if (rr != NULL)
 		remark->place = rr->place;
+	return remark;
+}
+
+struct remark *
+profile_missing(struct walk *walk, enum severity severity, const struct fetch *missing,
+    const struct rr *rr, const char *message)
+{
+	struct remark *remark =
+	    profile_violation(walk, severity, rr ? rr->owner : missing->question.name, rr, message);
+
+	remark->missing = missing;
 	return remark;
 }
 

@@ -20,4 +20,8 @@ void profile_add_url(struct walk *walk, struct entry *entry, struct span path);
 struct remark *profile_violation(struct walk *walk, enum severity severity, const uint8_t *name,
     const struct rr *rr, const char *message);
 
+/* The same for a rule that rests on a set being absent. */
+struct remark *profile_missing(struct walk *walk, enum severity severity,
+    const struct fetch *missing, const struct rr *rr, const char *message);
+
 #endif

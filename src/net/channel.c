@@ -191,6 +191,7 @@ report_error(struct timer *alarm)
 	fail_all(channel,
 	    (struct exchange_event){.kind = EVENT_UNREACHABLE,
 	        .code = channel->error,
+	        .no_route = channel->error != ECONNREFUSED,
 	        .why = strerror(channel->error)});
 }
 
@@ -261,8 +262,10 @@ stream_failed(struct channel *channel)
 {
 	const struct stream *stream = &channel->stream;
 	struct server *server = channel->server;
-	struct exchange_event event = {
-	    .kind = EVENT_UNREACHABLE, .code = stream->code, .why = stream->why};
+	struct exchange_event event = {.kind = EVENT_UNREACHABLE,
+	    .code = stream->code,
+	    .no_route = socket_no_route(stream->code),
+	    .why = stream->why};
 
 	if (stream->bad_certificate)
 		event.kind = EVENT_UNTRUSTED;

@@ -21,7 +21,8 @@ enum exchange_event_kind {
 struct exchange_event {
 	enum exchange_event_kind kind;
 	struct span message;
-	int code; /* An errno, or 0. */
+	int code;      /* An errno, or 0. */
+	bool no_route; /* This machine, or its network, has no way there. */
 	const char *why;
 };
 

@@ -1,7 +1,5 @@
 #include "net/pending.h"
 
-#include "net/socket.h"
-
 #define MOST_STRAYS 16 /* Recorded; all are ignored. */
 
 static usec
@@ -311,7 +309,7 @@ hear(struct pending_exchange *pending, const struct exchange_event *event)
 		read_reply(x, event->message, now);
 		return;
 	}
-	x->exchange.result = socket_no_route(event->code) ? EXCHANGE_NO_ROUTE : EXCHANGE_ERROR;
+	x->exchange.result = event->no_route ? EXCHANGE_NO_ROUTE : EXCHANGE_ERROR;
 	x->exchange.error = arena_strdup(&p->arena, event->why);
 	if (x != p->current || p->state != PENDING_SENT)
 		return;

@@ -134,7 +134,7 @@ bool
 socket_no_route(int code)
 {
 	return code == ENETUNREACH || code == EADDRNOTAVAIL || code == EAFNOSUPPORT ||
-	    code == EPERM;
+	    code == EPERM || code == EACCES || code == EHOSTUNREACH;
 }
 
 bool

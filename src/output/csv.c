@@ -5,7 +5,7 @@ void
 csv_header(struct page *page)
 {
 	buf_puts(&page->out,
-	    page->style->check ? "query,severity,code,name,file,line,message,fix\n"
+	    page->style->check ? "query,severity,code,name,file,line,message,fix,layer\n"
 	                       : "query,status,rank,host,port,priority,weight,chance,ttl,transport,"
 	                         "state,addresses,uri\n");
 }
@@ -34,6 +34,7 @@ put_finding_row(struct buf *out, const struct report *report, const struct findi
 	buf_putc(out, ',');
 	cell(out, finding->message);
 	cell(out, finding->fix);
+	cell(out, layer_name(finding->layer));
 	out->data[out->len - 1] = '\n';
 	buf_clear(&name);
 }

@@ -278,10 +278,12 @@ put_conclusions(struct page *page, const struct report *report, bool compact)
 	}
 	if (hint != NULL)
 		comment(page, "", hint);
-	if (report->checked != NULL && !compact) {
-		buf_printf(&page->out, ";; checked %s: ", report->checked);
-		put_counts(&page->out, report);
-		buf_putc(&page->out, '\n');
+	if (report->scopes != NULL && !compact) {
+		buf_puts(&page->out,
+		    report->notes.len + report->findings.len > 0 || report->status != STATUS_OK
+		        ? "\n"
+		        : "");
+		put_layers(page, report);
 	}
 	arena_clear(&arena);
 }
@@ -333,6 +335,12 @@ dig_report(struct page *page, const struct report *report)
 		buf_puts(&page->out, page->follows ? "\n" : "");
 		if (report->query.kind != QUERY_NAME || report->sets.len == 0)
 			comment(page, "query: ", report->query.text);
+		if (report->traced) {
+			put_text(&page->out, page->style, BOLD, ";; FROM THE ROOT:");
+			buf_putc(&page->out, '\n');
+			put_referrals(&page->out, page->style, report);
+			buf_putc(&page->out, '\n');
+		}
 		EACH (const struct set, set, report->sets)
 			put_question(page, report, set->fetch);
 		put_records(page, report);

@@ -159,3 +159,42 @@ put_exchange_log(struct buf *out, const struct style *style, const struct report
 {
 	each_exchange(report, put_exchange, &(struct exchange_log){out, style});
 }
+
+static void
+add_hop(struct grid *grid, const struct fetch *fetch, const struct exchange *x)
+{
+	bool lame = x->referral == NULL && !(x->flags & FLAG_AA) && x->result != EXCHANGE_TRUNCATED;
+
+	grid_end_row(grid);
+	grid_add(grid, PLAIN, "%s", x->zone);
+	grid_add(
+	    grid, PLAIN, "%s (%s)", address_text(&grid->arena, &x->server.address), x->server_name);
+	put_milliseconds(&grid->cell, x->time);
+	grid_take(grid, DIM);
+	if (x->referral != NULL)
+		grid_add(grid, PLAIN, "refers to %s", x->referral);
+	else if (x->decisive)
+		grid_add(grid, GREEN, "%s aa for %s", exchange_outcome(x),
+		    rrtype_find(fetch->question.type)->name);
+	else
+		grid_add(grid, lame ? RED : DIM, "%s%s", exchange_outcome(x),
+		    x->flags & FLAG_AA                        ? " aa"
+		        : lame && x->result == EXCHANGE_REPLY ? ", lame"
+		                                              : "");
+}
+
+/* Of the other questions, only those show that had to go further than one server. */
+void
+put_referrals(struct buf *out, const struct style *style, const struct report *report)
+{
+	struct grid grid = {.style = style, .flush_right = 4};
+
+	for (const struct fetch *fetch = report->fetches; fetch != NULL; fetch = fetch->next)
+		for (size_t i = 0; i < fetch->answers.len && fetch->question.server == NULL; i++)
+			if (fetch == report->fetches ||
+			    (!fetch->for_evidence && fetch->answers.at[i]->exchanges.len > 1))
+				EACH (const struct exchange, exchange,
+				    fetch->answers.at[i]->exchanges)
+					add_hop(&grid, fetch, exchange);
+	grid_write(&grid, out, ";  ");
+}

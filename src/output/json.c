@@ -180,6 +180,7 @@ put_finding_object(struct buf *out, const struct finding *finding)
 	json_raw(out, NULL, "{");
 	json_text(out, "code", finding->code);
 	json_text(out, "severity", severity_name(finding->severity));
+	json_word(out, "layer", layer_name(finding->layer));
 	json_name(out, "name", finding->name);
 	json_text(out, "message", finding->message);
 	if (finding->fix != NULL)
@@ -243,6 +244,10 @@ put_exchange(void *context, const uint8_t *name, uint16_t type, const struct exc
 	flags_format(out, x->flags);
 	buf_putc(out, '"');
 	json_text(out, "outcome", exchange_outcome(x));
+	if (x->zone != NULL)
+		json_text(out, "zone", x->zone);
+	if (x->referral != NULL)
+		json_text(out, "referral", x->referral);
 	if (page->style->wire && x->query.at != NULL)
 		json_hex(out, "query", x->query.at, x->query.len);
 	if (page->style->wire && x->reply.at != NULL)

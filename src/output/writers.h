@@ -3,7 +3,7 @@
 #define SRVQ_OUTPUT_WRITERS_H
 
 #include "output/escape.h"
-#include "output/output.h"
+#include "output/grid.h"
 
 void dig_report(struct page *page, const struct report *report);
 void dig_tree(struct page *page, const struct report *report);
@@ -13,6 +13,11 @@ void template_report(struct page *page, const struct report *report);
 void json_report(struct page *page, const struct report *report);
 void csv_header(struct page *page);
 void csv_report(struct page *page, const struct report *report);
+void put_layers(struct page *page, const struct report *report);
+/* A cell such as "ok" or "1 error, 2 warnings". */
+void put_tally(struct grid *grid, size_t errors, size_t warnings, bool tested);
+/* The way that --trace took from the root, as comments. */
+void put_referrals(struct buf *out, const struct style *style, const struct report *report);
 /* Every exchange, and with --wire every message, as comments. */
 void put_exchange_log(struct buf *out, const struct style *style, const struct report *report);
 

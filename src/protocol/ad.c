@@ -77,10 +77,10 @@ check_locators(struct walk *walk)
 		if (name == NULL || (locators[i].in_forest && !forest_root))
 			continue;
 		if (outcome_is_absence(sets[i]->outcome))
-			profile_violation(walk,
+			profile_missing(walk,
 			    locators[i].service.flags & SERVICE_SITE ? SEVERITY_WARNING
 			                                             : SEVERITY_ERROR,
-			    sets[i]->question.name, NULL,
+			    sets[i], NULL,
 			    arena_printf(
 			        walk->arena, "%s is missing, so %s", name, locators[i].loss))
 			    ->fix = "have the domain controllers register again: nltest /dsregdns, "
@@ -108,6 +108,7 @@ const struct protocol ad_protocol = {
     .title = "Active Directory's DC locator (MS-ADTS)",
     .services = services,
     .combine = COMBINE_FIRST,
+    .flags = PROTOCOL_PRIVATE_DOMAIN,
     .note = "Windows pings these over UDP and takes the first that answers",
     .walk = ad_walk,
 };

@@ -23,7 +23,10 @@ autodiscover_walk(struct walk *walk, const struct services *picked)
 			    entry->rr->owner, entry->rr,
 			    arena_printf(walk->arena,
 			        "%s has port %u, and Autodiscover clients accept only 443",
-			        entry->host->text, entry->port));
+			        entry->host->text, entry->port))
+			    ->fix = arena_printf(walk->arena,
+			    "serve Autodiscover on port 443 of %s, and put that port in the record",
+			    entry->host->text);
 		}
 		profile_add_url(walk, entry, span_of(walk->protocol->url));
 	}

@@ -69,13 +69,14 @@ check_both_transports(struct walk *walk, const struct services *picked)
 		const struct fetch *there = sets[i], *missing = sets[!i];
 
 		if (rrs_real_targets(there->records) > 0 && outcome_is_absence(missing->outcome))
-			profile_violation(walk, SEVERITY_WARNING, there->end, there->records.at,
+			profile_missing(walk, SEVERITY_WARNING, missing, there->records.at,
 			    arena_printf(walk->arena,
 			        "%s has no counterpart %s; clients that need %s find no KDC",
 			        name_host(walk->arena, there->question.name),
 			        name_host(walk->arena, missing->question.name),
 			        i == 0 ? "TCP for large awaited" : "UDP"))
-			    ->fix = "publish the same records under both names";
+			    ->fix = arena_printf(walk->arena, "publish the same records at %s",
+			    name_host(walk->arena, missing->question.name));
 	}
 }
 
@@ -120,6 +121,7 @@ const struct protocol kerberos_protocol = {
     .title = "Kerberos, as MIT krb5 finds it (RFC 4120)",
     .services = services,
     .weighing = WEIGH_PRIORITY,
+    .flags = PROTOCOL_PRIVATE_DOMAIN,
     .note = "MIT Kerberos ignores weight, so equal priorities have equal chances",
     .walk = kerberos_walk,
 };

@@ -25,6 +25,6 @@ const struct protocol ldap_protocol = {
     .title = "LDAP, as OpenLDAP finds it (RFC 3088)",
     .services = services,
     .combine = COMBINE_FIRST,
-    .flags = PROTOCOL_STOPS | PROTOCOL_CLIENT_ORDER,
+    .flags = PROTOCOL_PRIVATE_DOMAIN | PROTOCOL_STOPS | PROTOCOL_CLIENT_ORDER,
     .walk = ldap_walk,
 };

@@ -61,10 +61,14 @@ read_options(struct settings *s, struct span text, bool from_txt)
 }
 
 static void
-refuse(struct walk *walk, const uint8_t *name, const struct rr *rr, const char *why)
+refuse(
+    struct walk *walk, const uint8_t *name, const struct rr *rr, const char *why, const char *fix)
 {
-	profile_violation(walk, SEVERITY_ERROR, name, rr,
+	struct remark *remark = profile_violation(walk, SEVERITY_ERROR, name, rr,
 	    arena_printf(walk->arena, "%s; drivers refuse the whole answer", why));
+
+	remark->fix = fix;
+	remark->about_query = rr == NULL;
 	EACH (struct entry, entry, walk->report->entries)
 		entry->state = STATE_REFUSED;
 }
@@ -81,7 +85,10 @@ check_parent(struct walk *walk, const struct fetch *set)
 		if (name_is_root(target) || name_within(name_parent(target), parent) == NULL)
 			refuse(walk, rr->owner, rr,
 			    arena_printf(walk->arena, "%s is not below %s",
-			        name_host(walk->arena, target), name_host(walk->arena, parent)));
+			        name_host(walk->arena, target), name_host(walk->arena, parent)),
+			    arena_printf(walk->arena,
+			        "give the host a name that ends in .%s, and make that the target",
+			        name_host(walk->arena, parent)));
 	}
 }
 
@@ -97,7 +104,9 @@ read_txt(struct walk *walk, const struct fetch *txt, struct settings *s)
 	if (txt->records.len > 1) {
 		refuse(walk, rr->owner, rr,
 		    arena_printf(walk->arena, "%s has %zu TXT records, and may have one",
-		        name_host(walk->arena, rr->owner), txt->records.len));
+		        name_host(walk->arena, rr->owner), txt->records.len),
+		    "keep only the record with the options; others, such as SPF, need another "
+		    "name");
 		return;
 	}
 	for (const uint8_t *p = rr->data; p < rr->data + rr->len;) {
@@ -113,7 +122,8 @@ read_txt(struct walk *walk, const struct fetch *txt, struct settings *s)
 		    arena_printf(walk->arena,
 		        "the TXT record holds %s, but may only set authSource, replicaSet and "
 		        "loadBalanced",
-		        buf_text(&shown)));
+		        buf_text(&shown)),
+		    "move that option into the URI");
 	else
 		walk_note(walk,
 		    arena_printf(
@@ -165,7 +175,7 @@ mongodb_walk(struct walk *walk, const struct services *picked)
 	read_txt(walk, txt, &s);
 	read_options(&s, typed, false); /* The URI overrides TXT. */
 	if ((why = conflict(&s, walk->ranks)) != NULL)
-		refuse(walk, walk->domain, NULL, why);
+		refuse(walk, walk->domain, NULL, why, "take one of the two out of the URI");
 	EACH (struct entry, entry, walk->report->entries)
 		entry->kept = s.max_hosts == 0 || entry->rank <= s.max_hosts;
 }

@@ -101,7 +101,9 @@ check_publisher(struct walk *walk, const struct fetch *set)
 		    arena_printf(walk->arena,
 		        "the SIP rules of %s lack %s, which RFC 3263 requires; clients with only "
 		        "that transport cannot use them",
-		        name_host(walk->arena, set->end), buf_text(&lacking)));
+		        name_host(walk->arena, set->end), buf_text(&lacking)))
+		    ->fix = arena_printf(walk->arena, "add a NAPTR rule for %s at %s",
+		    buf_text(&lacking), name_host(walk->arena, set->end));
 	buf_clear(&lacking);
 }
 

@@ -93,12 +93,38 @@ catalog_service(struct span service, struct span protocol)
 	return first;
 }
 
+/* What follows the labels in the name, or NULL if it does not start with them. */
+static const uint8_t *
+after_labels(const uint8_t *name, const char *labels)
+{
+	for (struct span rest = span_of(labels); rest.len > 0; name = name_parent(name)) {
+		struct span label = span_cut(&rest, ".");
+
+		if (name_is_root(name) ||
+		    (!span_is(label, "%") && !span_equal(label, name_label(name))))
+			return NULL;
+	}
+	return name;
+}
+
 const struct known_service *
-catalog_service_of(const uint8_t *name)
+catalog_service_of(const uint8_t *name, const uint8_t **domain)
 {
 	struct service_name parts = service_name_of(name);
+	const struct known_service *best = catalog_service(parts.service, parts.protocol);
 
-	return catalog_service(parts.service, parts.protocol);
+	for (const struct known_service *k = best ? best->next : NULL; k != NULL; k = k->next) {
+		const uint8_t *rest =
+		    k->label.len == best->label.len ? after_labels(name, k->service->labels) : NULL;
+
+		if (rest != NULL && rest > parts.domain) {
+			best = k;
+			parts.domain = rest;
+		}
+	}
+	if (domain != NULL)
+		*domain = parts.domain;
+	return best;
 }
 
 bool

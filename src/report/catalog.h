@@ -33,7 +33,8 @@ const struct protocol *catalog_protocol(struct span name);
 const struct scheme *catalog_scheme(struct span name, const struct protocol **protocol);
 /* By its first two labels, without underscores. Failing that, by the first alone. */
 const struct known_service *catalog_service(struct span service, struct span protocol);
-const struct known_service *catalog_service_of(const uint8_t *name);
+/* By all of its labels, as in _ldap._tcp.dc._msdcs. `domain`, unless NULL, gets the rest. */
+const struct known_service *catalog_service_of(const uint8_t *name, const uint8_t **domain);
 bool catalog_has_port(uint16_t port);
 
 #endif

@@ -72,6 +72,8 @@ enum {
 	PROTOCOL_USUAL_PORT = 64,     /* ... unless it is the usual port. */
 	PROTOCOL_WHOLE_NAME = 128,    /* The query is a name as it stands, never an account. */
 	PROTOCOL_SMALL_REPLIES = 256, /* Many of its clients lack EDNS and TCP. */
+	PROTOCOL_PRIVATE_DOMAIN =
+	    512, /* Its domains are mostly known only inside an organisation. */
 };
 
 struct walk;

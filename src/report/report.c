@@ -139,23 +139,6 @@ entry_obstacle(const struct entry *entry)
 	}
 }
 
-bool
-near_miss_is_real(const struct fetch *missing, const struct fetch *near)
-{
-	if (near->outcome != OUTCOME_DATA || near->aliases.len > 0 || near->answer->wildcard)
-		return false;
-	return missing->question.type != TYPE_SRV || rrs_real_targets(near->records) > 0;
-}
-
-bool
-authority_answered(const struct authority *authority)
-{
-	const struct fetch *fetch = authority->records;
-
-	return fetch != NULL && fetch->answer != NULL && fetch->answer->flags & FLAG_AA &&
-	    (outcome_is_known(fetch->outcome) || fetch->outcome == OUTCOME_ALIAS);
-}
-
 const char *
 status_name(enum status status)
 {
@@ -194,6 +177,13 @@ const char *
 severity_name(enum severity severity)
 {
 	return (const char *[]){"note", "warning", "error"}[severity];
+}
+
+const char *
+layer_name(enum layer layer)
+{
+	return (const char *[]){
+	    "query", "records", "authority", "resolver", "service", "client"}[layer];
 }
 
 const char *

@@ -7,7 +7,9 @@
 
 #include "dns/answer.h"
 #include "dns/naptr.h"
+#include "dns/special.h"
 #include "report/catalog.h"
+#include "report/evidence.h"
 
 /* The values are the exit statuses. */
 enum status {
@@ -40,32 +42,6 @@ struct fetch {
 	/* Only with --check: */
 	const struct fetch *unchecked; /* After SERVFAIL, the same with CD set. */
 	struct evidence *evidence;
-};
-
-struct authority {
-	const uint8_t *name;
-	const struct fetch *records, *soa; /* NULL if it has no address, and then ... */
-	bool nameless;                     /* ... whether that is certain. */
-};
-
-enum near_miss_kind {
-	NEAR_ORIGIN_DOUBLED,
-	NEAR_LABELS,
-	NEAR_TRANSPORT,
-};
-
-/* A name where the records of a missing one may have ended up. */
-struct near_miss {
-	enum near_miss_kind kind;
-	const struct fetch *fetch;
-};
-
-struct evidence {
-	const struct fetch *tcp;            /* The same question to the same server. */
-	const struct fetch *wildcard_probe; /* A sibling that nobody has, which shows a wildcard. */
-	VEC(struct authority) authorities;
-	const char *no_authorities; /* Why none was asked, if they should have been. */
-	VEC(struct near_miss) near_misses;
 };
 
 /* A record set that the walk used, or looked for. */
@@ -189,6 +165,23 @@ enum severity {
 	SEVERITY_ERROR,
 };
 
+/* Whose fault a finding is. */
+enum layer {
+	LAYER_QUERY,
+	LAYER_RECORDS,
+	LAYER_AUTHORITY,
+	LAYER_RESOLVER,
+	LAYER_SERVICE,
+	LAYER_CLIENT,
+	LAYER_COUNT,
+};
+
+/* How far --check went into a layer. */
+struct scope {
+	bool tested;
+	const char *text; /* What was looked at, or why nothing was. */
+};
+
 enum remark_kind {
 	REMARK_VIOLATION, /* Of a protocol's rule. */
 	REMARK_UNCHECKED,
@@ -202,15 +195,20 @@ struct remark {
 	const uint8_t *name;
 	struct place place;
 	const char *message, *fix;
+	const struct rr *rr;         /* That it is about, or ... */
+	const struct fetch *missing; /* ... the set whose absence it rests on. */
+	bool about_query;
 };
 
 struct finding {
 	const char *code;
+	enum layer layer;
 	enum severity severity;
 	const uint8_t *name;
 	struct place place;
 	const char *message, *fix;
 	bool explains_gap; /* It says why something is missing from the result. */
+	bool confirmed;    /* By the zone's own servers, or its file. */
 };
 
 struct report {
@@ -219,10 +217,11 @@ struct report {
 	const uint8_t *name; /* After the search list. */
 	enum status status;
 	const char *reason; /* Why the status is not ok. */
-	bool offline, probed;
+	bool offline, traced, probed;
 	bool narrowed;         /* Only some of the entries were wanted. */
 	struct fetch *fetches; /* Every question, in the order asked. */
 	struct host *hosts;
+	struct zone *zones; /* Whose servers --check has asked. */
 	VEC(struct set) sets;
 	VEC(struct step) steps;
 	VEC(struct entry) entries;
@@ -230,7 +229,8 @@ struct report {
 	VEC(const char *) notes; /* On how the protocol's clients behave. */
 	VEC(struct remark) remarks;
 	VEC(struct finding) findings;
-	const char *checked; /* What --check looked at. */
+	const char *checked;        /* What --check looked at. */
+	const struct scope *scopes; /* The same for each layer; NULL without --check. */
 };
 
 void report_clear(struct report *report);
@@ -255,16 +255,13 @@ const char *entry_obstacle(const struct entry *entry);
 /* These two count from the first address that is part of the result. */
 const struct address *entry_address(const struct entry *entry, size_t address);
 const struct probe_result *entry_probe(const struct entry *entry, size_t address);
-/* Whether a name near the missing one has records of its own. */
-bool near_miss_is_real(const struct fetch *missing, const struct fetch *near);
-/* Whether a server that a question was put to directly gave its own view. */
-bool authority_answered(const struct authority *authority);
 
 const char *status_name(enum status status);
 bool status_is_permanent(enum status status);
 const char *state_name(enum state state);
 const char *entry_source_name(enum entry_source source);
 const char *health_name(enum health health);
+const char *layer_name(enum layer layer);
 const char *severity_name(enum severity severity);
 const char *step_result_name(enum step_result result);
 

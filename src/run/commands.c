@@ -51,6 +51,7 @@ put_rule_json(struct buf *out, const struct rule *rule)
 	buf_putc(out, '{');
 	json_text(out, "code", rule->code);
 	json_text(out, "severity", severity_name(rule->severity));
+	json_text(out, "layer", layer_name(rule->layer));
 	json_text(out, "summary", rule->summary);
 	json_text(out, "reason", rule->reason);
 	json_text(out, "source", rule->source);
@@ -72,8 +73,8 @@ explain(struct page *page, const char *code, struct error *error)
 		put_rule_json(out, rule);
 		return true;
 	}
-	buf_printf(
-	    out, "%s (%s)\n%s.\n\n", rule->code, severity_name(rule->severity), rule->summary);
+	buf_printf(out, "%s (%s, layer %s)\n%s.\n\n", rule->code, severity_name(rule->severity),
+	    layer_name(rule->layer), rule->summary);
 	put_wrapped(out, rule->reason);
 	put_example(out, "Faulty, in the zone example.com:", rule->faulty);
 	put_example(out, "Corrected:", rule->corrected);

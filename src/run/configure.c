@@ -51,7 +51,13 @@ check_conflicts(const struct options *o, struct error *error)
 		return FAIL(error, "--retry-on is for --exec, and must stand before it");
 	if (o->tls_name != NULL && !o->tls)
 		return FAIL(error, "--tls-name is for --tls");
-	return EXCLUSIVE(error, {o->four, "-4"}, {o->six, "-6"}) &&
+	if (o->root_hints != NULL && !o->trace)
+		return FAIL(error, "--root-hints is for --trace");
+	return EXCLUSIVE(error, {o->trace, "--trace, which starts at the root or at --root-hints,"},
+	           {o->servers.len > 0, "@server"}) &&
+	    EXCLUSIVE(error, {o->trace, "--trace"},
+	        {o->tls || o->zones.len > 0 || o->decode, "--tls, --zone or --decode"}) &&
+	    EXCLUSIVE(error, {o->four, "-4"}, {o->six, "-6"}) &&
 	    EXCLUSIVE(error, {o->connect, "--connect"}, {o->probe, "--probe"}) &&
 	    EXCLUSIVE(error, {o->check, "--check"}, {o->exec != NULL, "--exec"}) &&
 	    EXCLUSIVE(error, {o->no_edns, "--no-edns"}, {o->dnssec, "--dnssec"}) &&
@@ -235,6 +241,7 @@ configure_lookup(struct session *s, struct error *error)
 	l->naptr_service = o->naptr_service;
 	l->all_orders = o->all_orders;
 	l->authorities = !o->no_authority;
+	l->trace = o->trace;
 	l->authority_port = o->authority_port ? (uint16_t)o->authority_port : DNS_PORT;
 	if ((l->families & l->fallback_families) == 0)
 		return FAIL(error, "--fallback-family %s and -%c do not go together",

@@ -9,6 +9,7 @@
 #include "source/network.h"
 #include "source/replay.h"
 #include "source/resolvconf.h"
+#include "source/trace.h"
 #include "source/zones.h"
 #include "util/lines.h"
 
@@ -45,7 +46,8 @@ read_resolv_conf(struct session *s, struct resolvconf *conf, struct page *page, 
 	     i < conf->warnings.len && (o->resolv_conf || o->verbose || conf->count == 0); i++)
 		output_complaint(&page->err, &s->style, conf->warnings.at[i]);
 	s->lookup.search = conf->search.at;
-	s->lookup.search_count = o->search ? conf->search.len : 0;
+	s->lookup.search_count = conf->search.len;
+	s->lookup.use_search = o->search;
 	s->lookup.ndots = conf->ndots;
 	return good;
 }
@@ -112,6 +114,7 @@ open_network(struct session *s, const struct resolvconf *conf, struct error *err
 	const struct options *o = &s->options;
 	bool many = o->files.len > 0 ||
 	    (s->word_count > 1 && !query_is_three_words(s->words, s->word_count, &s->query_rules));
+	struct root_hints hints = {0};
 	struct network_settings net = {
 	    .policy.tries = o->tries ? (unsigned)o->tries
 	        : conf->attempts     ? conf->attempts
@@ -137,11 +140,19 @@ open_network(struct session *s, const struct resolvconf *conf, struct error *err
 	for (size_t i = 0; i < o->servers.len; i++)
 		if (!add_typed_server(s, &net, o->servers.at[i], error))
 			return false;
-	for (size_t i = 0; i < conf->count && o->servers.len == 0; i++)
+	for (size_t i = 0; i < conf->count && o->servers.len == 0 && !o->trace; i++)
 		add_server(s, &net, conf->servers[i], NULL, error);
-	if (net.policy.servers == 0)
+	if (net.policy.servers == 0 && !o->trace)
 		return FAIL(error, "resolv.conf names no usable server");
+	if (o->trace && !root_hints_read(&hints, o->root_hints, &s->arena, error))
+		return false;
+	for (size_t i = 0; i < net.policy.servers; i++)
+		s->resolvers[i] = net.servers[i].at;
+	s->lookup.resolvers = s->resolvers;
+	s->lookup.resolver_count = net.policy.servers;
 	s->source = network_new(&net, &s->loop, &s->tls);
+	if (o->trace)
+		s->source = trace_new(s->source, &hints, s->lookup.authority_port, clock_now);
 	/* One query remembers its own questions. */
 	if (many || o->discover)
 		s->source = cache_new(s->source, CACHE_BYTES, clock_now);

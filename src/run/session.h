@@ -5,6 +5,7 @@
 #include "check/check.h"
 #include "cli/options.h"
 #include "cli/query.h"
+#include "dns/limits.h"
 #include "lookup/lookup.h"
 #include "output/output.h"
 #include "probe/probe.h"
@@ -26,6 +27,7 @@ struct session {
 	bool retry_on[256];
 	usec deadline;
 
+	struct endpoint resolvers[LIMIT_SERVERS];
 	struct loop loop;
 	struct tls tls;
 	struct prober prober;

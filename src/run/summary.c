@@ -15,9 +15,13 @@ static void
 add_zone_faults(struct summary *summary, struct report *report)
 {
 	summary->told_faults = true;
-	EACH (const struct unreadable, fault, summary->session->store.faults)
-		report_remark(report, REMARK_UNREADABLE, fault->owner, "%s", fault->text)->place =
-		    fault->place;
+	EACH (const struct unreadable, fault, summary->session->store.faults) {
+		struct remark *remark =
+		    report_remark(report, REMARK_UNREADABLE, fault->owner, "%s", fault->text);
+
+		remark->place = fault->place;
+		remark->fix = "correct this line, or remove it";
+	}
 }
 
 void

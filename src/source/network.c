@@ -133,7 +133,7 @@ job_start(struct network *network, struct request *request, const struct questio
 		/* Evidence: a dead server gets one time-out in all, and a lost packet a repeat. */
 		job->pending.servers = server_at(job, question->server);
 		policy.servers = 1;
-		policy.stream = question->how & ASK_TCP || (policy.stream && job->direct == NULL);
+		policy.stream = question->how & ASK_TCP || policy.stream;
 		policy.tries = policy.stream ? 1 : 2;
 		policy.timeout /= policy.tries;
 	}

@@ -53,9 +53,8 @@ source_held(struct source *source, struct request *request)
 bool
 source_busy(const struct source *source)
 {
-	if (source->inner != NULL)
-		return source_busy(source->inner);
-	return source->ops->busy != NULL && source->ops->busy(source);
+	return (source->ops->busy != NULL && source->ops->busy(source)) ||
+	    (source->inner != NULL && source_busy(source->inner));
 }
 
 bool

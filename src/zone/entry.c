@@ -157,7 +157,7 @@ entry_parse(struct rr *rr, struct buf *data, const struct lexer *entry, struct c
 		rr->type = 0;
 		return good;
 	}
-	if (rrtype_find(rr->type) != NULL &&
+	if (rrtype_find(rr->type) != NULL && rrtype_find(rr->type)->fields[0].kind != FIELD_BYTES &&
 	    !rdata_parse(rr, data, entry->tokens.at + head.data, entry->tokens.len - head.data,
 	        context_origin(context), complaint))
 		return false;

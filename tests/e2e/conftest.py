@@ -4,11 +4,14 @@ import contextlib
 import json
 import os
 import pathlib
+import signal
 import subprocess
 
 import jsonschema
 import pytest
 import servers
+
+pytest_plugins = ["tree"]
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 SRVQ = os.environ.get("SRVQ", str(ROOT / "build/srvq"))
@@ -34,13 +37,14 @@ class Run:
     def __init__(self, done):
         self.code, self.out, self.err = done.returncode, done.stdout.decode(), done.stderr.decode()
         self.lines = self.out.splitlines()
-        assert self.code != SANITIZER_EXIT, self.err
+        assert self.code not in (SANITIZER_EXIT, -signal.SIGSEGV, -signal.SIGABRT), self.err
 
     @property
     def reports(self):
         reports = [json.loads(line) for line in self.lines]
         for report in reports[:20]:
             SCHEMA.validate(report)
+            assert all("fix" in finding for finding in report["findings"] if finding["severity"] != "note")
         return reports
 
     def __getitem__(self, key):
@@ -62,6 +66,10 @@ class Run:
     @property
     def problems(self):
         return {finding["code"] for finding in self["findings"] if finding["severity"] != "note"}
+
+    def finding(self, code):
+        (found,) = [finding for finding in self["findings"] if finding["code"] == code]
+        return found
 
 
 class World:

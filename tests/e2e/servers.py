@@ -131,7 +131,7 @@ def serving(kind, address, handle):
             super().server_bind()
 
         def finish_request(self, request, client):
-            with contextlib.suppress(OSError, EOFError, ValueError, dns.exception.FormError):
+            with contextlib.suppress(OSError, EOFError, ValueError, dns.exception.DNSException):
                 handle(request, client)
 
     with Server(address, None) as server:

@@ -9,6 +9,7 @@ import dns.rrset
 import pytest
 import servers
 from conftest import ENV, SRVQ, zone_text
+from tree import DELEGATED, NS1, NS2, OLD as FORMER, Tree
 
 RULES = [json.loads(line) for line in subprocess.check_output([SRVQ, "--list-checks", "--json"], env=ENV).splitlines()]
 GOOD = b"\0\x0a\0\x32\x13\xc4\4sip1\7example\3com\0"
@@ -25,7 +26,14 @@ def with_old_address(q):
     return reply
 
 
+def with_an_address(q):
+    reply = q.refuse(0, dns.flags.AA)
+    reply.answer = [dns.rrset.from_text(q.name + ".", 1, "IN", "A", "192.0.2.200")]
+    return reply
+
+
 RESOLVERS = {
+    "the resolver keeps .local for multicast": lambda q: q.refuse(2),
     "the server adds a record that ends after the weight": for_srv(lambda q: q.srv(GOOD, GOOD[:4])),
     "the server compresses the target": for_srv(lambda q: q.srv(GOOD[:11] + b"\xc0\x16")),
     "a router cuts UDP replies short": for_srv(lambda q: q.srv(GOOD)[:None if q.tcp else -5]),
@@ -39,7 +47,17 @@ RESOLVERS = {
 SECONDARIES = {
     "the second name server still has the record with port 5080": for_srv(lambda q: q.srv(OLD, flags=dns.flags.AA)),
     "the second name server refuses the zone": lambda q: q.refuse(5),
+    "the second name server answers with an A record": for_srv(with_an_address),
 }
+SPARES = {"the spare resolver does not know the zone": lambda q: q.refuse(3),
+          "the spare resolver is silent": lambda q: None}
+TREES = {
+    "the parent also lists an old server":
+        {"delegated": DELEGATED + f"example NS old.example\nold.example A {FORMER}\n", "at": (NS1, NS2, FORMER)},
+    "the signatures end tomorrow": {"days": (-20, 1)},
+}
+# What the faulty example of a rule rightly brings with it.
+BESIDE = {"owner-labels": "no-records", "wildcard-answer": "no-records", "too-many-records": "answer-over-512"}
 
 
 def validating_resolver(world, records, tamper, ede="no"):
@@ -79,11 +97,18 @@ def stage(world, rule, records):
         elif scene == "the service listens on the port":
             world.start(servers.tcp_server(("127.0.0.1", port), lambda conn, client: None))
         return trust
+    elif scene in TREES:
+        tree = Tree(world)
+        tree.publish(records, **TREES[scene])
+        return [f"@127.0.0.1:{tree.unbound()}"]
+    elif scene in SPARES:
+        world.serve(records)
+        return [world.proxy().at, world.proxy(SPARES[scene]).at, "--timeout", 0.5]
     elif scene in SECONDARIES:
         world.serve(records + "@ NS ns2\nns2 A 127.0.0.2")
         world.proxy(SECONDARIES[scene], host="127.0.0.2", port=world.port)
     else:
-        world.serve(records)
+        world.serve(records, "example.local" if "example.local" in rule["command"] else "example.com")
         if scene:
             return [world.proxy(RESOLVERS[scene]).at, "--timeout", 1]
     return []
@@ -93,9 +118,7 @@ def stage(world, rule, records):
 def test_the_faulty_example_fires_the_rule(world, rule):
     got = world.run(*stage(world, rule, rule["faulty"]), *rule["command"].split(), "--json")
     assert rule["code"] in got.codes
-    # A warning about another name, or a note, leaves the missing service to be reported.
-    assert got.problems <= {rule["code"]} | ({"no-records"} if rule["code"] in ("owner-labels", "wildcard-answer")
-                                             else set())
+    assert got.problems <= {rule["code"], BESIDE.get(rule["code"])}
 
 
 @pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule["code"])

@@ -19,13 +19,14 @@ static const char *const owners[][2] = {
     {"_sip._tls.example.com", "sip"},
     {"_ldap._tcp.example.com", "ldap"},
     {"_gc._tcp.example.com", "ad"},
+    {"_ldap._tcp.paris._sites.dc._msdcs.example.com", "ad"},
     {"_turns._udp.example.com", "turn"},
 };
 
 START_TEST(a_label_finds_its_protocol)
 {
 	row_is(owners[_i][0]);
-	ck_assert_str_eq(catalog_service_of(N(owners[_i][0]))->protocol->name, owners[_i][1]);
+	ck_assert_str_eq(catalog_service_of(N(owners[_i][0]), NULL)->protocol->name, owners[_i][1]);
 }
 END_TEST
 

@@ -2,23 +2,6 @@
 #include "check/rules.h"
 #include "dns/limits.h"
 
-static struct subject
-about_query(const struct check *check)
-{
-	const struct report *report = check->report;
-
-	if (report->query.kind == QUERY_NAME && report->sets.len > 0)
-		return about_fetch(report->sets.at[report->sets.len - 1].fetch);
-	return (struct subject){.name = report->name};
-}
-
-static const char *
-query_name(struct check *check)
-{
-	return check->report->name ? check_name(check, check->report->name)
-	                           : check->report->query.text;
-}
-
 void
 too_few_targets(struct check *check)
 {
@@ -33,8 +16,11 @@ too_few_targets(struct check *check)
 		return;
 	if ((usable = report_usable(report)) < check->options->min_targets)
 		check_say(check, about_query(check),
-		    "%s has %zu usable target%s, and at least %zu are wanted", query_name(check),
-		    usable, PLURAL(usable), check->options->min_targets);
+		    "%s has %zu usable target%s, and at least %zu are wanted",
+		    check_query_name(check), usable, PLURAL(usable), check->options->min_targets)
+		    ->fix = arena_printf(check->arena,
+		    "add targets to %s, or repair those that are not usable",
+		    check_query_name(check));
 }
 
 static void
@@ -43,11 +29,14 @@ say_remarks(struct check *check, enum remark_kind kind)
 	EACH (const struct remark, remark, check->report->remarks) {
 		struct finding *finding;
 
-		if (remark->kind != kind)
+		if (remark->kind != kind || check_is_explained(check, remark->missing))
 			continue;
-		finding = check_say(
-		    check, (struct subject){remark->name, remark->place}, "%s", remark->message);
+		finding = check_say(check,
+		    (struct subject){remark->name, remark->place,
+		        remark->missing ? NULL : remark->rr, remark->missing},
+		    "%s", remark->message);
 		finding->fix = remark->fix;
+		finding->layer = remark->about_query ? LAYER_QUERY : finding->layer;
 		if (kind == REMARK_VIOLATION)
 			finding->severity = remark->severity;
 	}
@@ -65,58 +54,36 @@ profile_rule(struct check *check)
 	say_remarks(check, REMARK_VIOLATION);
 }
 
-static void
-list_siblings(struct check *check, struct buf *list)
+static const char *
+next_step(struct check *check, const struct fetch *fetch)
 {
-	EACH (const struct set, set, check->report->sets) {
-		const struct evidence *evidence = set->fetch->evidence;
+	const char *name = check_name(check, fetch->question.name);
 
-		for (size_t i = 0; evidence != NULL && i < evidence->near_misses.len; i++) {
-			const struct near_miss *miss = &evidence->near_misses.at[i];
-
-			if (miss->kind == NEAR_TRANSPORT &&
-			    near_miss_is_real(set->fetch, miss->fetch))
-				buf_printf(list, "%s%s",
-				    list->len > 0 ? " and " : "; there are records at ",
-				    check_name(check, miss->fetch->question.name));
-		}
-	}
-}
-
-void
-no_records(struct check *check)
-{
-	const struct report *report = check->report;
-	const char *reason = report->reason;
-	struct buf siblings = {0};
-
-	if (!check->options->deep || check->any_error || report->query.listed ||
-	    report->entries.len > 0 || report->status == STATUS_OK ||
-	    report->status == STATUS_NOT_OFFERED || report_count(report, SEVERITY_ERROR) > 0)
-		return;
-	if (report->status == STATUS_FAILURE) {
-		if (report->sets.len != 1 || !authorities_deny(report->sets.at[0].fetch))
-			return;
-		reason = arena_printf(check->arena,
-		    "the authoritative servers have no records for %s", query_name(check));
-	}
-	list_siblings(check, &siblings);
-	check_say(check, about_query(check), "%s, so clients do not find the service%s", reason,
-	    buf_text(&siblings));
-	buf_clear(&siblings);
+	if (check->report->offline)
+		return arena_printf(
+		    check->arena, "load the zone of %s too, or check it live", name);
+	if (!check->options->deep)
+		return arena_printf(check->arena,
+		    "run --check, which tells whether %s or the zone of %s is at fault",
+		    check_server(check, fetch), name);
+	return arena_printf(check->arena,
+	    "see that %s can be reached, and ask another resolver about %s with @SERVER, or none "
+	    "with --trace",
+	    check_server(check, fetch), name);
 }
 
 static bool
 say_failed(struct check *check, const struct fetch *fetch, struct subject subject)
 {
-	if (fetch == NULL || fetch->limit != NULL || fetch_is_bogus(fetch) ||
+	if (fetch == NULL || fetch->limit != NULL || check_is_explained(check, fetch) ||
 	    (fetch->outcome != OUTCOME_FAILED &&
 	        (fetch->outcome != OUTCOME_UNKNOWN || fetch->question.type != TYPE_SRV)))
 		return false;
 	check_say(check, subject,
 	    "no answer for %s %s (%s), so the result was made without it and may be incomplete",
 	    check_name(check, fetch->question.name), rrtype_find(fetch->question.type)->name,
-	    fetch->why);
+	    fetch->why)
+	    ->fix = next_step(check, fetch);
 	return true;
 }
 
@@ -139,8 +106,9 @@ say_cut_off(struct check *check)
 		    "no answer for %s %s%s: %s, so the result may be incomplete",
 		    check_name(check, first->question.name),
 		    rrtype_find(first->question.type)->name,
-		    more > 0 ? arena_printf(check->arena, " and %zu more", more) : "",
-		    first->limit);
+		    more > 0 ? arena_printf(check->arena, " and %zu more", more) : "", first->limit)
+		    ->fix = first->answer ? next_step(check, first)
+		                          : "ask for fewer names at once, or raise --deadline";
 }
 
 void
@@ -171,7 +139,7 @@ void
 fallback_used(struct check *check)
 {
 	EACH (const struct entry, entry, check->report->entries) {
-		if (entry->source == ENTRY_FALLBACK) {
+		if (entry->source == ENTRY_FALLBACK && check->causes.count == 0) {
 			check_say(check, about_query(check),
 			    "no SRV record was found, so clients use the address of %s on port %u",
 			    entry->host->text, entry->port);
@@ -240,10 +208,18 @@ not_checked(struct check *check)
 	say_remarks(check, REMARK_UNCHECKED);
 	if (!check->options->deep)
 		return;
-	if (report->status == STATUS_FAILURE &&
-	    (report->query.kind != QUERY_NAPTR_LINT || report->steps.len == 0))
-		check_say(
+	if (report->status == STATUS_FAILURE && check->causes.count == 0 &&
+	    (report->query.kind != QUERY_NAPTR_LINT || report->steps.len == 0)) {
+		struct finding *finding = check_say(
 		    check, about_query(check), "the records were not checked: %s", report->reason);
+
+		finding->layer = report->offline ? LAYER_RECORDS
+		    : report->traced             ? LAYER_AUTHORITY
+		                                 : LAYER_RESOLVER;
+		finding->fix = report->sets.len > 0 && !report->traced
+		    ? next_step(check, report->sets.at[0].fetch)
+		    : NULL;
+	}
 	say_unresolved(check);
 	say_unfollowed(check);
 	EACH (const struct set, set, report->sets) {

@@ -1,0 +1,14 @@
+/* Names that are not in the public DNS, or that follow conventions of their own. */
+#ifndef SRVQ_DNS_SPECIAL_H
+#define SRVQ_DNS_SPECIAL_H
+
+#include "dns/name.h"
+
+/* The special-use domain (RFC 6761) that the name is under, or NULL. */
+const uint8_t *name_special_domain(const uint8_t *name);
+/* Consul's second label is a tag, and its names are in no public zone. */
+bool name_is_consul(const uint8_t *name);
+/* Where svc.CLUSTER starts in a name of Kubernetes, or NULL. */
+const uint8_t *name_kubernetes_zone(const uint8_t *name);
+
+#endif

@@ -18,27 +18,31 @@ CFLAGS ?= -O2 -g -fstack-protector-strong $(LTO)
 CPPFLAGS ?= -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2
 LDFLAGS ?= -Wl,-z,relro,-z,now
 
-LIBRARIES = ldns libpcre2-8 libidn2 libssl libcrypto
+NEEDED = ldns libpcre2-8 libssl libcrypto
+OPTIONAL = libidn2 jansson expat yaml-0.1
+LIBRARIES = $(NEEDED) $(OPTIONAL) libcurl
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all \
 	-DSRVQ_NO_POOL
 
-# On Linux, libidn2 is loaded when a name needs it. Empty this to link it in the usual way.
-IDN2_SONAME ?= $(if $(filter Linux,$(shell uname -s)),libidn2.so.0)
-LINKED = $(filter-out $(if $(IDN2_SONAME),libidn2),$(LIBRARIES))
+# On Linux, the libraries that few runs need are loaded at first use. Empty this to link them all.
+LAZY ?= $(filter Linux,$(shell uname -s))
+LINKED = $(if $(LAZY),$(NEEDED),$(LIBRARIES))
 
 LIB_CFLAGS := $(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null)
 # libcrypto stands first, where the loader finds its thousands of own symbols soonest.
 LIB_LIBS = $(shell $(PKG_CONFIG) --libs libcrypto) $(shell $(PKG_CONFIG) --libs $(LINKED))
-OWN_FLAGS = -std=c11 -D_DEFAULT_SOURCE -DVERSION='"$(VERSION)"' -Isrc $(LIB_CFLAGS) $(WARNINGS)
+OWN_FLAGS = -std=c11 -D_DEFAULT_SOURCE -DVERSION='"$(VERSION)"' -Isrc $(LIB_CFLAGS) $(WARNINGS) \
+	$(if $(LAZY),,-DSRVQ_LINKED)
 
 SOURCES := $(sort $(wildcard src/*/*.c))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
+LOADERS := $(shell grep -l '^LIBRARY.' $(SOURCES))
 UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard tests/unit/*.c)))
 FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(sort $(wildcard tests/fuzz/fuzz_*.c)))
 
-.PHONY: all static libraries flags check check-unit check-e2e check-sanitized fuzz fuzzers \
-	coverage bench lint manuals install uninstall dist clean
+.PHONY: all static libraries flags check check-unit check-e2e check-sanitized check-peers \
+	fuzz fuzzers coverage bench lint manuals install uninstall dist clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -56,16 +60,20 @@ $(BUILD)/%.o: %.c Makefile | libraries
 	@mkdir -p $(@D)
 	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/src/dns/idna.o: OWN_FLAGS += $(if $(IDN2_SONAME),-DIDN2_SONAME='"$(IDN2_SONAME)"')
 
 $(BUILD)/srvq: $(BUILD)/src/main.o $(OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIB_LIBS) $(LDLIBS)
 
 # The linker warns of getaddrinfo and dlopen; since glibc 2.34, hosts files and DNS work all the
-# same. libidn2's pkg-config file may leave libunistring out.
-$(BUILD)/srvq-static: $(BUILD)/src/main.o $(filter-out %/idna.o,$(OBJECTS)) src/dns/idna.c
-	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -static -s -o $@ $^ \
-	    $(shell $(PKG_CONFIG) --static --libs $(LIBRARIES)) -lunistring $(LDLIBS)
+# same. libidn2's pkg-config file may leave libunistring out. Debian cannot link libcurl statically.
+$(BUILD)/srvq-static: $(BUILD)/src/main.o $(filter-out $(LOADERS:%.c=$(BUILD)/%.o),$(OBJECTS)) \
+    $(LOADERS:%.c=$(BUILD)/static/%.o)
+	$(CC) $(CFLAGS) $(LDFLAGS) -static -s -o $@ $^ \
+	    $(shell $(PKG_CONFIG) --static --libs $(NEEDED) $(OPTIONAL)) -lunistring $(LDLIBS)
+
+$(BUILD)/static/%.o: %.c Makefile | libraries
+	@mkdir -p $(@D)
+	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) -DSRVQ_LINKED -DSRVQ_NO_HTTP -MMD -MP -c -o $@ $<
 
 flags:
 	@echo $(OWN_FLAGS)
@@ -89,9 +97,15 @@ check-unit: $(BUILD)/unit $(FUZZ_TARGETS:%=$(BUILD)/replay_%)
 	$(BUILD)/unit
 	@for name in $(FUZZ_TARGETS); do $(BUILD)/replay_$$name tests/fuzz/seeds/$$name/* || exit; done
 
+PYTEST = SRVQ=$(abspath $(BUILD)/srvq) PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest -q -rs \
+	-p no:cacheprovider -n 4 $(PYTEST_FLAGS)
+
 check-e2e: $(BUILD)/srvq
-	SRVQ=$(abspath $<) PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest -q -p no:cacheprovider \
-	    -n 4 tests/e2e $(PYTEST_FLAGS)
+	$(PYTEST) tests/e2e
+
+# Against real servers and clients, which 'scripts/packages test peers' gets.
+check-peers: $(BUILD)/srvq
+	$(PYTEST) tests/peers
 
 # This build also keeps to POSIX calls, so that both sets are tested.
 check-sanitized:
@@ -161,4 +175,5 @@ dist:
 clean:
 	rm -rf $(BUILD)
 
--include $(wildcard $(BUILD)/src/*.d $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d)
+-include $(wildcard $(BUILD)/src/*.d $(BUILD)/src/*/*.d $(BUILD)/static/src/*/*.d \
+	$(BUILD)/tests/*/*.d)

@@ -117,16 +117,15 @@ judge_signature(struct check *check, const struct zone *zone, const struct name_
 {
 	uint32_t left = signing->expiration - (uint32_t)time(NULL);
 	struct finding *finding;
-	char day[16];
+	char day[TIME_TEXT_SIZE];
 
 	if (!has_expired(signing) &&
 	    left > MIN(SOON, (signing->expiration - signing->inception) / LAST_PART))
 		return;
-	strftime(day, sizeof day, "%Y-%m-%d", gmtime(&(time_t){signing->expiration}));
 	finding = check_say(check, (struct subject){.name = zone->name},
-	    "signatures of %s at %s %s on %s, and validating resolvers refuse what has expired",
+	    "signatures of %s at %s %s on %.10s, and validating resolvers refuse what has expired",
 	    check_name(check, zone->name), check_name_server(check, server),
-	    has_expired(signing) ? "expired" : "expire", day);
+	    has_expired(signing) ? "expired" : "expire", time_text(day, signing->expiration));
 	finding->fix = arena_printf(check->arena, "sign %s again, and see that %s transfers it",
 	    check_name(check, zone->name), check_name(check, server->name));
 	if (outcome_is_absence(zone->ds->outcome) && zone->delegation.len > 0)

@@ -36,7 +36,7 @@ say_remarks(struct check *check, enum remark_kind kind)
 		        remark->missing ? NULL : remark->rr, remark->missing},
 		    "%s", remark->message);
 		finding->fix = remark->fix;
-		finding->layer = remark->about_query ? LAYER_QUERY : finding->layer;
+		finding->layer = remark->layer;
 		if (kind == REMARK_VIOLATION)
 			finding->severity = remark->severity;
 	}
@@ -126,6 +126,7 @@ lookup_failed(struct check *check)
 		const struct entry *entry = &report->entries.at[i];
 		struct subject subject = entry->rr ? about_record(entry->rr) : about_query(check);
 
+		say_failed(check, entry->tlsa, subject);
 		if (!check->explained[i] && !say_failed(check, entry->host->asked[0], subject))
 			say_failed(check, entry->host->asked[1], subject);
 	}
@@ -206,6 +207,7 @@ not_checked(struct check *check)
 	size_t skipped = 0;
 
 	say_remarks(check, REMARK_UNCHECKED);
+	probes_not_checked(check);
 	if (!check->options->deep)
 		return;
 	if (report->status == STATUS_FAILURE && check->causes.count == 0 &&

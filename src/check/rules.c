@@ -475,23 +475,58 @@ const struct rule rules[] = {
 	.target = additional_differs,
 }, {
 	.code = "target-down", .severity = SEVERITY_ERROR, .layer = LAYER_SERVICE,
-	.summary = "A target does not answer a probe",
-	.reason = "Clients that pick this address fail, or wait for a time-out before they try the next.",
+	.summary = "A client could not use an address of the target",
+	.reason = "There is no connection, or the server answers with an error or in another protocol, or "
+	    "the port starts with TLS where clients do not, or the reverse. Clients that pick it "
+	    "fail, or wait before they try the next. What fails on this machine is not-checked "
+	    "instead.",
 	.source = "RFC 2782, Usage rules",
 	.faulty = "_sip._tcp SRV 10 50 5060 sip1\n" LOOPBACK "; nothing listens on the port\n",
-	.corrected = "_sip._tcp SRV 10 50 5060 sip1\n" LOOPBACK "; the service listens on the port\n",
+	.corrected = "_sip._tcp SRV 10 50 5060 sip1\n" LOOPBACK "; the server answers 200\n",
 	.command = "--check --probe _sip._tcp.example.com",
 	.whole = target_down,
 }, {
 	.code = "certificate", .severity = SEVERITY_ERROR, .layer = LAYER_SERVICE,
 	.summary = "A target's certificate does not verify",
-	.reason = "It must come from a trusted issuer, be in date, and name the service's domain or the target. "
-	    "SIP, XMPP, STUN, TURN and Matrix accept only the domain, since DNS may have been forged.",
-	.source = "RFC 6125, section 6.2.1",
+	.reason = "It must come from a trusted issuer, be in date, and have a name that the protocol "
+	    "counts: the domain for SIP, XMPP, STUN, TURN and Matrix, the target for LDAP, and "
+	    "otherwise either. Where the resolver has validated TLSA records, they decide instead. "
+	    "After STARTTLS in LDAP it is a warning.",
+	.source = "RFC 9525, section 6, and RFC 7673",
 	.faulty = "_sips._tcp SRV 10 50 5061 sip1\n" LOOPBACK "; the certificate names only www.example.net\n",
 	.corrected = "_sips._tcp SRV 10 50 5061 sip1\n" LOOPBACK "; the certificate names example.com\n",
 	.command = "--check --probe _sips._tcp.example.com",
 	.whole = certificate,
+}, {
+	.code = "certificate-expiring", .severity = SEVERITY_WARNING, .layer = LAYER_SERVICE,
+	.summary = "A target's certificate expires soon",
+	.reason = "The warning comes within 14 days of the end, if that is also the last sixth of the "
+	    "certificate's life. By then an automatic renewal has failed several times.",
+	.source = "RFC 5280, section 4.1.2.5",
+	.faulty = "_sips._tcp SRV 10 50 5061 sip1\n" LOOPBACK "; a certificate of 90 days has 5 left\n",
+	.corrected = "_sips._tcp SRV 10 50 5061 sip1\n" LOOPBACK "; a certificate of 6 days has 5 left\n",
+	.command = "--check --probe _sips._tcp.example.com",
+	.whole = certificate_expiring,
+}, {
+	.code = "tls-not-offered", .severity = SEVERITY_WARNING, .layer = LAYER_SERVICE,
+	.summary = "A target does not offer STARTTLS",
+	.reason = "Many clients refuse to go on, and the others send passwords in the clear. The target "
+	    "stays up. In LDAP, TLS is optional, and this is not reported.",
+	.source = "RFC 8314, section 4",
+	.faulty = "_imap._tcp SRV 10 50 143 sip1\n" LOOPBACK "; the server refuses STARTTLS\n",
+	.corrected = "_imap._tcp SRV 10 50 143 sip1\n" LOOPBACK "; the server takes STARTTLS\n",
+	.command = "--check --probe _imap._tcp.example.com",
+	.whole = tls_not_offered,
+}, {
+	.code = "target-silent", .severity = SEVERITY_WARNING, .layer = LAYER_SERVICE,
+	.summary = "A target takes a connection, and then hangs up or says nothing",
+	.reason = "It answers neither in the clear nor over TLS. A proxy without its back end does this, "
+	    "but so does a server that turns strangers away, so the target stays up.",
+	.source = "RFC 2782, Usage rules",
+	.faulty = "_sip._tcp SRV 10 50 5060 sip1\n" LOOPBACK "; the server hangs up\n",
+	.corrected = "_sip._tcp SRV 10 50 5060 sip1\n" LOOPBACK "; the server answers 200\n",
+	.command = "--check --probe _sip._tcp.example.com",
+	.whole = target_silent,
 }, {
 	.code = "special-domain", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "A lookup under a special-use name failed",

@@ -13,8 +13,6 @@ bool target_bad_address(struct check *check, const struct entry *entry);
 bool target_is_alias(struct check *check, const struct entry *entry);
 bool target_not_hostname(struct check *check, const struct entry *entry);
 bool additional_differs(struct check *check, const struct entry *entry);
-void target_down(struct check *check);
-void certificate(struct check *check);
 
 /* set.c: the numbers in an SRV set. */
 void dot_with_targets(struct check *check, const struct set *set);
@@ -78,6 +76,14 @@ bool resolver_differs_on_target(struct check *check, const struct entry *entry);
 void resolver_dead(struct check *check);
 void resolvers_differ(struct check *check, const struct set *set);
 bool resolvers_differ_on_target(struct check *check, const struct entry *entry);
+
+/* service.c */
+void target_down(struct check *check);
+void certificate(struct check *check);
+void certificate_expiring(struct check *check);
+void tls_not_offered(struct check *check);
+void target_silent(struct check *check);
+void probes_not_checked(struct check *check);
 
 /* missing.c */
 void special_domain(struct check *check);

@@ -222,39 +222,3 @@ additional_differs(struct check *check, const struct entry *entry)
 	}
 	return false;
 }
-
-static void
-say_probes(struct check *check, bool bad_certificate, const char *effect)
-{
-	EACH (const struct entry, entry, check->report->entries) {
-		for (size_t i = 0;
-		     check->report->probed && entry->results && i < entry->host->addresses.len;
-		     i++) {
-			const struct probe_result *result = &entry->results[i];
-			struct subject subject = {.name = check->report->name};
-
-			if (result->health == HEALTH_DOWN &&
-			    result->bad_certificate == bad_certificate)
-				check_say(check, entry->rr ? about_record(entry->rr) : subject,
-				    "%s port %u at %s %s (%s)", entry->host->text, entry->port,
-				    address_text(
-				        check->arena, &entry->host->addresses.at[i].address),
-				    effect, result->detail)
-				    ->fix = arena_printf(check->arena,
-				    "repair the service on port %u of %s, or remove its record",
-				    entry->port, entry->host->text);
-		}
-	}
-}
-
-void
-target_down(struct check *check)
-{
-	say_probes(check, false, "is down, so clients lose time there or fail");
-}
-
-void
-certificate(struct check *check)
-{
-	say_probes(check, true, "is refused by clients that verify TLS");
-}

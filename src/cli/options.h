@@ -23,7 +23,8 @@ struct options {
 	const char *resolv_conf, *tls_ca, *tls_name, *origin, *root_hints;
 	bool trace, search, tcp, tls, no_edns, dnssec, no_recurse;
 
-	bool four, six, no_resolve, first, one_per_priority, connect, probe;
+	bool four, six, no_resolve, first, one_per_priority, connect, probe, race, stdio,
+	    well_known;
 	uint64_t fallback;
 	const char *fallback_family, *seed, *retry_on;
 	usec connect_timeout;

@@ -3,34 +3,16 @@
 #include <idn2.h>
 #include <stdlib.h>
 
-static int (*encode)(const uint8_t *label, uint8_t **encoded, int flags);
-static const char *(*explain)(int status);
+#include "util/library.h"
 
-#ifdef IDN2_SONAME
-#include <dlfcn.h>
+#define FUNCTIONS(X) X(idn2_lookup_u8) X(idn2_strerror)
+LIBRARY(idn2, "libidn2.so.0", "libidn2-0", FUNCTIONS)
 
-/* With libunistring it takes a tenth of a whole lookup's time to load, and few names need it. */
-static bool
-load(struct error *error)
+bool
+idna_available(struct error *error)
 {
-	void *library = dlopen(IDN2_SONAME, RTLD_LAZY);
-
-	if (library != NULL) {
-		*(void **)&explain = dlsym(library, "idn2_strerror");
-		*(void **)&encode = explain ? dlsym(library, "idn2_lookup_u8") : NULL;
-	}
-	return encode != NULL || FAIL(error, "Unicode names need libidn2: %s", dlerror());
+	return idn2_load(error);
 }
-#else
-static bool
-load(struct error *error)
-{
-	(void)error;
-	encode = idn2_lookup_u8;
-	explain = idn2_strerror;
-	return true;
-}
-#endif
 
 bool
 idna_encode(struct buf *text, size_t start, struct error *error)
@@ -38,12 +20,13 @@ idna_encode(struct buf *text, size_t start, struct error *error)
 	uint8_t *encoded;
 	int status;
 
-	if (encode == NULL && !load(error))
+	if (!idn2_load(error))
 		return false;
-	status = encode(
+	status = idn2.idn2_lookup_u8(
 	    (uint8_t *)buf_text(text) + start, &encoded, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL);
 	if (status != IDN2_OK)
-		return FAIL(error, "it is not a valid international name: %s", explain(status));
+		return FAIL(
+		    error, "it is not a valid international name: %s", idn2.idn2_strerror(status));
 	text->len = start;
 	buf_puts(text, (char *)encoded);
 	free(encoded);

@@ -5,6 +5,7 @@
 #include "util/buf.h"
 #include "util/error.h"
 
+bool idna_available(struct error *error);
 /* Replaces the UTF-8 label that fills the buffer from `start` on. */
 bool idna_encode(struct buf *text, size_t start, struct error *error);
 

@@ -22,6 +22,7 @@ static const struct rrtype types[] = {
 	{TYPE_DNAME, "DNAME", {{FIELD_NAME, "target"}}},
 	{TYPE_PTR, "PTR", {{FIELD_NAME, "target"}}},
 	{TYPE_TXT, "TXT", {{FIELD_STRINGS, "text"}}},
+	{TYPE_TLSA, "TLSA", {{FIELD_BYTES, "data"}}},
 	{TYPE_DS, "DS", {{FIELD_BYTES, "data"}}},
 	{TYPE_URI, "URI", {{FIELD_U16, "priority"}, {FIELD_U16, "weight"}, {FIELD_REST, "target"}}},
 };

@@ -20,6 +20,7 @@ enum {
 	TYPE_RRSIG = 46,
 	TYPE_NSEC = 47,
 	TYPE_NSEC3 = 50,
+	TYPE_TLSA = 52,
 	TYPE_URI = 256,
 	CLASS_IN = 1,
 };

@@ -1,9 +1,11 @@
 #include "lookup/lookup.h"
 
+#include "lookup/dane.h"
 #include "lookup/evidence.h"
 #include "lookup/fetch.h"
 #include "lookup/hosts.h"
 #include "lookup/plan.h"
+#include "lookup/web.h"
 
 static void
 finish(struct lookup *lookup)
@@ -30,6 +32,8 @@ advance(struct fetcher *fetcher, bool for_evidence)
 			hosts_ask(lookup);
 		for_evidence = true;
 	}
+	if (lookup->options->dane && lookup->planned && fetcher->waiting[STAGE_ADDRESSES] == 0)
+		dane_ask(lookup);
 	if (lookup->options->check && for_evidence)
 		evidence_gather(lookup);
 	if (lookup->planned && lookup->fetcher.waiting[STAGE_EVIDENCE] == 0 &&
@@ -56,6 +60,7 @@ lookup_expire(struct lookup *lookup, const char *why)
 {
 	lookup->fetcher.halted = why;
 	fetch_fail_all(&lookup->fetcher);
+	web_cancel(lookup);
 	advance(&lookup->fetcher, true);
 }
 
@@ -66,6 +71,7 @@ lookup_cancel(struct lookup *lookup)
 
 	fetch_cancel_all(&lookup->fetcher);
 	lookup->finished = true;
+	web_cancel(lookup);
 	report_rewind(report);
 	report_fail(report, STATUS_CANCELLED, "a signal ended the lookup");
 }
@@ -75,6 +81,7 @@ lookup_clear(struct lookup *lookup)
 {
 	if (lookup->fetcher.report != NULL && !lookup->finished)
 		fetch_cancel_all(&lookup->fetcher);
+	web_cancel(lookup);
 	table_clear(&lookup->fetcher.index);
 	table_clear(&lookup->host_index);
 	report_clear(&lookup->report);

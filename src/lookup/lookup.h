@@ -27,6 +27,10 @@ struct lookup_options {
 	const struct endpoint *resolvers;
 	size_t resolver_count;
 	uint16_t authority_port;
+
+	bool dane;         /* Ask for TLSA records. */
+	struct http *http; /* NULL unless a walk may use HTTPS. */
+	usec http_timeout;
 };
 
 struct lookup {
@@ -41,6 +45,7 @@ struct lookup {
 	struct table host_index;
 	struct host *last_host;
 	unsigned evidence_pass;
+	struct download *downloads;
 	size_t settled; /* Entries, from the first, that are known to be unusable. */
 	bool planned, finished;
 };

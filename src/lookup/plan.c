@@ -118,6 +118,7 @@ fall_back(struct walk *walk)
 	struct service *plain = arena_zero(walk->arena, sizeof *plain);
 	uint32_t ttl = TTL_MAX;
 	bool found = false;
+	struct address literal;
 
 	if (query->kind == QUERY_NAME) {
 		struct service_name parts = service_name_of(typed);
@@ -130,6 +131,12 @@ fall_back(struct walk *walk)
 		walk->fallback.at[walk->fallback.len++] = plain;
 	if (walk->fallback.len == 0 || name_is_root(typed))
 		return;
+	/* As from ssh's %h. */
+	if (query->kind == QUERY_NAME &&
+	    address_parse(&literal, span_of(name_host(walk->arena, typed)))) {
+		walk_add(walk, hosts_literal(walk->lookup, &literal), port, source, plain);
+		return;
+	}
 	name = typed;
 	for (size_t n = 0; walk->options->resolve && !found; n++) {
 		if ((name = candidate(walk, typed, n)) == NULL || walk_waiting(walk))

@@ -204,9 +204,8 @@ profile_missing(struct walk *walk, enum severity severity, const struct fetch *m
 	return remark;
 }
 
-/* An address, or a name with a port, is used as it stands. */
-static bool
-use_literal(struct walk *walk, const struct services *picked)
+bool
+profile_use_literal(struct walk *walk, const struct services *picked)
 {
 	const struct query *query = walk->query;
 	struct services chosen = defaults(walk, picked);
@@ -248,7 +247,7 @@ profile_walk(struct walk *walk)
 		    profile->name);
 		return;
 	}
-	if (use_literal(walk, &picked))
+	if (profile_use_literal(walk, &picked))
 		return;
 	if (profile->note != NULL)
 		walk_note(walk, profile->note);

@@ -10,6 +10,8 @@ void profile_walk(struct walk *walk);
 
 /* The profile's services for a role and this client, in the order to try them. */
 struct services profile_pick(const struct walk *walk, const char *role);
+/* An address, or a name with a port, is used as it stands. Returns whether the query is one. */
+bool profile_use_literal(struct walk *walk, const struct services *picked);
 /* Asks the SRV names and combines them as the profile says. */
 void profile_use_srv(struct walk *walk, const struct services *picked);
 /* S-NAPTR if the profile has it, and else the above. */

@@ -90,21 +90,27 @@ walk_has(struct walk *walk, const struct fetch *fetch)
 static struct entry
 pattern_for(struct walk *walk, const struct service *service, const uint8_t *name)
 {
-	struct service_name parts = service_name_of(name ? name : NAME_ROOT);
-	struct entry entry = {
-	    .kept = !walk->check_only, .check_only = walk->check_only, .chance = 1};
+	struct entry entry = {.kept = !walk->check_only,
+	    .check_only = walk->check_only,
+	    .chance = 1,
+	    .service = service,
+	    .protocol = walk->protocol,
+	    .domain = walk->domain};
+	const struct known_service *known;
+	const uint8_t *domain;
 
-	entry.transport = service && service->transport ? service->transport
-	                                                : service_transport(walk->arena, parts);
-	if (service != NULL && service->labels != NULL) {
-		struct span labels = span_of(service->labels);
-
-		parts.service = label_bare(span_cut(&labels, "."));
-		parts.protocol = label_bare(span_cut(&labels, "."));
-	}
-	entry.known = catalog_service(parts.service, parts.protocol);
-	entry.profile = walk->protocol;
-	entry.domain = walk->query->kind == QUERY_NAME ? parts.domain : walk->domain;
+	entry.transport = service && service->transport
+	    ? service->transport
+	    : service_transport(walk->arena, service_name_of(name ? name : NAME_ROOT));
+	if (walk->protocol != NULL && service != NULL && service->labels != NULL)
+		return entry;
+	if (name == NULL && service != NULL && service->labels != NULL)
+		name = name_under(walk->arena, service->labels, NAME_ROOT);
+	known = catalog_service_of(name ? name : NAME_ROOT, &domain);
+	entry.service = known ? known->service : NULL;
+	entry.protocol = known ? known->protocol : walk->protocol;
+	if (walk->query->kind == QUERY_NAME)
+		entry.domain = domain;
 	return entry;
 }
 
@@ -128,6 +134,8 @@ walk_add(struct walk *walk, struct host *host, uint16_t port, enum entry_source 
 	pattern.host = host;
 	pattern.port = port;
 	pattern.source = source;
+	if (host->name == NULL && source != ENTRY_URI)
+		pattern.domain = NULL;
 	walk->tiers++;
 	return append(walk, &pattern);
 }
@@ -159,6 +167,7 @@ walk_draw(struct walk *walk, const struct service_set *offers, size_t count)
 
 		patterns[i] = pattern_for(walk, offers[i].service, fetch->question.name);
 		patterns[i].ttl = MIN(fetch_ttl(fetch, ttl), walk->ttl);
+		patterns[i].set = fetch;
 		patterns[i].repeat = offers[i].repeat;
 		EACH (const struct rr, rr, fetch->records) {
 			struct srv srv = rr_srv(rr);

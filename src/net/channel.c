@@ -307,7 +307,7 @@ static struct channel *
 channel_new(struct transport *transport, struct server *server, bool is_stream)
 {
 	struct channel *channel = mem_alloc(sizeof *channel);
-	struct tls_peer identity = {.names = {server->tls_name}, .alpn = "dot"};
+	struct tls_peer identity = {.name = server->tls_name, .alpn = "dot"};
 
 	*channel = (struct channel){.transport = transport,
 	    .server = server,

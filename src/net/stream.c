@@ -53,10 +53,13 @@ shake_hands(struct stream *stream)
 			await(stream, POLLIN | POLLOUT);
 		stream->event(stream, STREAM_OPEN);
 	} else if (!must_wait(stream, result)) {
-		const char *why = tls_failure();
+		const char *why;
+
+		stream->tls_fault = tls_fault();
+		why = tls_failure();
 
 		verified = SSL_get_verify_result(stream->ssl);
-		stream->bad_certificate = verified != X509_V_OK;
+		stream->bad_certificate = verified != X509_V_OK && stream->seen.leaf == NULL;
 		if (stream->bad_certificate && stream->tls->trusts_nobody)
 			fail(stream, 0, "", NO_TRUST_STORE);
 		else if (stream->bad_certificate)
@@ -64,6 +67,15 @@ shake_hands(struct stream *stream)
 		else
 			fail(stream, 0, "TLS handshake: ", why);
 	}
+}
+
+static ssize_t
+send_some(struct stream *stream)
+{
+	const struct buf *out = &stream->out;
+
+	return stream->ssl ? SSL_write(stream->ssl, out->data, (int)MIN(out->len, READ_SIZE))
+	                   : write(stream->fd, out->data, out->len);
 }
 
 static void
@@ -74,9 +86,7 @@ transfer(struct stream *stream)
 	ssize_t done = 0;
 
 	if (out->len > 0)
-		done = stream->ssl
-		    ? SSL_write(stream->ssl, out->data, (int)MIN(out->len, READ_SIZE))
-		    : write(stream->fd, out->data, out->len);
+		done = send_some(stream);
 	/* A failed write shows in the read too, after the replies that are already here. */
 	if (done > 0)
 		buf_drop(out, (size_t)done);
@@ -121,7 +131,8 @@ stream_open(struct stream *stream, struct loop *loop, const struct endpoint *to,
 {
 	if ((stream->fd = socket_open(to, true)) < 0)
 		return false;
-	if (peer != NULL && (stream->ssl = tls_session(tls, stream->fd, peer)) == NULL) {
+	if (peer != NULL &&
+	    (stream->ssl = tls_session(tls, stream->fd, peer, &stream->seen)) == NULL) {
 		close(stream->fd);
 		errno = EPROTO;
 		return false;
@@ -131,6 +142,24 @@ stream_open(struct stream *stream, struct loop *loop, const struct endpoint *to,
 	stream->watch.ready = ready;
 	await(stream, POLLOUT);
 	return true;
+}
+
+bool
+stream_start_tls(struct stream *stream, const struct tls_peer *peer)
+{
+	stream->open = false;
+	await(stream, POLLOUT);
+	return (stream->ssl = tls_session(stream->tls, stream->fd, peer, &stream->seen)) != NULL;
+}
+
+int
+stream_detach(struct stream *stream)
+{
+	int fd = stream->fd;
+
+	stream->fd = -1;
+	stream_close(stream);
+	return fd;
 }
 
 void
@@ -147,12 +176,17 @@ stream_close(struct stream *stream)
 	if (stream->loop == NULL)
 		return;
 	loop_unwatch(stream->loop, &stream->watch);
+	/* A last word, such as QUIT, goes out if there is room for it. */
+	if (stream->open && stream->out.len > 0 && stream->why[0] == '\0' && send_some(stream) <= 0)
+		tls_failure();
+	X509_free(stream->seen.leaf);
 	if (stream->ssl != NULL) {
 		if (stream->open && stream->why[0] == '\0' && SSL_shutdown(stream->ssl) < 0)
 			tls_failure();
 		SSL_free(stream->ssl);
 	}
-	close(stream->fd);
+	if (stream->fd >= 0)
+		close(stream->fd);
 	buf_clear(&stream->in);
 	buf_clear(&stream->out);
 	stream->loop = NULL;

@@ -20,17 +20,23 @@ struct stream {
 	int fd;
 	struct tls *tls;
 	struct ssl_st *ssl;
+	struct tls_seen seen;
 	bool connected, open;
 	struct buf in, out;
 	/* With STREAM_FAILED: */
 	int code; /* An errno, or 0. */
 	bool bad_certificate;
+	enum tls_fault tls_fault;
 	char why[128];
 };
 
 /* The stream is zeroed but for `event`. `peer` is NULL without TLS. Sets errno if it fails. */
 bool stream_open(struct stream *stream, struct loop *loop, const struct endpoint *to,
     struct tls *tls, const struct tls_peer *peer);
+/* Starts TLS on an open stream. STREAM_OPEN comes again when the handshake is done. */
+bool stream_start_tls(struct stream *stream, const struct tls_peer *peer);
+/* Closes the stream but for its socket, which it returns. */
+int stream_detach(struct stream *stream);
 void stream_write(struct stream *stream, const void *data, size_t len);
 /* Harmless if it is not open. */
 void stream_close(struct stream *stream);

@@ -1,8 +1,8 @@
-/* TLS clients that always verify. OpenSSL is slow to start, so it starts at the first use. */
+/* TLS clients. OpenSSL is slow to start, so it starts at the first use. */
 #ifndef SRVQ_NET_TLS_H
 #define SRVQ_NET_TLS_H
 
-#include "util/error.h"
+#include "dns/record.h"
 
 struct ssl_st;
 
@@ -13,10 +13,21 @@ struct tls {
 	bool trusts_nobody; /* No trust store was found. */
 };
 
-/* The certificate must hold one of the names, or the address that the first spells. */
 struct tls_peer {
-	const char *names[2];
+	const char
+	    *name; /* For SNI. The certificate must hold it, or the address that it spells, ... */
 	const char *alpn;
+	bool judge_later; /* ... unless the handshake is to go on whatever the certificate is. */
+	/* For DANE (RFC 7673), where `name` is the base domain: */
+	struct rrs tlsa;
+	const char *service_domain;
+};
+
+/* What a handshake has shown, even if it then failed. */
+struct tls_seen {
+	struct x509_st *leaf;
+	int chain_error; /* The first; X509_V_OK is 0. */
+	bool uses_dane, wants_client_certificate;
 };
 
 #define NO_TRUST_STORE "this machine has no trust store; install ca-certificates, or give --tls-ca"
@@ -26,7 +37,19 @@ const char *tls_trust_file(const struct tls *tls);
 bool tls_start(struct tls *tls, struct error *error);
 void tls_clear(struct tls *tls);
 /* NULL if it cannot be set up. The caller frees it with SSL_free. */
-struct ssl_st *tls_session(struct tls *tls, int fd, const struct tls_peer *peer);
+struct ssl_st *tls_session(
+    struct tls *tls, int fd, const struct tls_peer *peer, struct tls_seen *seen);
+/* The caller frees it. NULL if there is none. */
+struct x509_st *tls_peer_certificate(struct ssl_st *ssl);
+
+enum tls_fault {
+	TLS_CLOSED,
+	TLS_REFUSED, /* By an alert, or for want of anything in common. */
+	TLS_NOT_TLS,
+};
+
+/* The kind of the failure that tls_failure will tell. */
+enum tls_fault tls_fault(void);
 /* Why OpenSSL's last call failed. */
 const char *tls_failure(void);
 

@@ -109,6 +109,23 @@ put_record(void *context, const struct rr *rr)
 }
 
 static void
+put_certificate(struct buf *out, const struct certificate *certificate)
+{
+	char text[TIME_TEXT_SIZE];
+
+	json_raw(out, "certificate", "{");
+	json_raw(out, "names", "[");
+	for (size_t i = 0; i < certificate->name_count; i++)
+		json_text(out, NULL, certificate->names[i]);
+	buf_putc(out, ']');
+	json_text(out, "issuer", certificate->issuer);
+	json_text(out, "not_after", time_text(text, certificate->not_after));
+	if (certificate->by_dane)
+		json_raw(out, "dane", "true");
+	buf_putc(out, '}');
+}
+
+static void
 put_probes(struct buf *out, const struct entry *entry)
 {
 	json_raw(out, "probes", "[");
@@ -121,6 +138,10 @@ put_probes(struct buf *out, const struct entry *entry)
 		json_text(out, "detail", result->detail);
 		if (result->health != HEALTH_NOT_TESTED)
 			json_time(out, result->time);
+		if (result->certificate != NULL)
+			put_certificate(out, result->certificate);
+		if (result->site != NULL)
+			json_text(out, "site", result->site);
 		buf_putc(out, '}');
 	}
 	buf_putc(out, ']');
@@ -266,9 +287,7 @@ put_claims(struct buf *out, const struct report *report)
 	EACH (const struct set, set, report->sets) {
 		const struct answer *answer = set->fetch->answer;
 
-		validated &= answer != NULL;
-		for (size_t i = 0; i < set->fetch->answers.len; i++)
-			validated &= (set->fetch->answers.at[i]->flags & FLAG_AD) != 0;
+		validated &= fetch_is_validated(set->fetch);
 		if (ede == NULL && answer != NULL && answer->ede.present)
 			ede = &answer->ede;
 	}

@@ -15,6 +15,7 @@ static const struct writer {
     [FORMAT_CSV] = {csv_header, csv_report, false},
     [FORMAT_NAGIOS] = {NULL, NULL, true},
     [FORMAT_EXEC] = {NULL, NULL, false},
+    [FORMAT_STDIO] = {NULL, NULL, false},
 };
 
 void
@@ -56,15 +57,16 @@ explain_aside(struct page *page, const struct report *report)
 	struct style style = *page->style;
 	struct arena arena = {0};
 	const char *hint = status_hint(&arena, report);
-	bool table = style.format == FORMAT_CSV;
+	bool table = style.format == FORMAT_CSV,
+	     quiet = style.format == FORMAT_EXEC || style.format == FORMAT_STDIO;
 
 	style.color = false;
 	if (style.verbose)
 		put_exchange_log(&page->err, &style, report);
-	if (!table && (style.format != FORMAT_EXEC || report->status != STATUS_OK))
+	if (!table && (!quiet || report->status != STATUS_OK))
 		explain_skipped(&page->err, &style, report);
 	EACH (const struct finding, finding, report->findings)
-		if (style.check ? !table : finding->explains_gap && style.format != FORMAT_EXEC)
+		if (style.check ? !table : finding->explains_gap && !quiet)
 			put_finding(&page->err, &style, finding, "srvq: ", "srvq:   ");
 	if (report->status != STATUS_OK && report->status != STATUS_INVALID) {
 		buf_puts(&page->err, "srvq: ");

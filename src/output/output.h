@@ -15,6 +15,7 @@ enum format {
 	FORMAT_CSV,
 	FORMAT_NAGIOS,
 	FORMAT_EXEC,
+	FORMAT_STDIO,
 };
 
 struct style {

@@ -137,9 +137,7 @@ template_each(const struct report *report, unsigned needs,
 			return;
 		for (size_t i = 0; needs & TEMPLATE_ADDRESS && i < entry->address_count; i++) {
 			line.address = entry_address(entry, i);
-			if ((entry->results == NULL ||
-			        entry_probe(entry, i)->health != HEALTH_DOWN) &&
-			    !visit(context, &line))
+			if (entry_offers(entry, i) && !visit(context, &line))
 				return;
 		}
 	}

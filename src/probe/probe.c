@@ -1,31 +1,20 @@
 #include "probe/probe.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
 #include "net/socket.h"
-#include "net/stream.h"
-#include "probe/dialogue.h"
-#include "util/random.h"
 
 #define MOST_SOCKETS 8192
 #define DESCRIPTOR_PAUSE (10 * MILLISECOND)
 #define LONGEST_STARVATION (15 * SECOND)
-#define FIRST_REPEAT (500 * MILLISECOND) /* As in RFC 3261 and RFC 8489. */
 
-/* A probe that has a socket. */
 struct running_probe {
+	struct connection connection;
+	struct http_request request;
 	struct probe *probe;
-	usec began, pause;
-	struct timer timer;
-	struct stream stream;
-	int fd;
-	struct watch watch;
-	struct buf ping;
-	uint8_t token[DIALOGUE_TOKEN];
+	size_t names_tried;
+	bool tls_optional;
 };
 
 void
@@ -37,113 +26,264 @@ probe_cancel(struct probe *probe)
 	list_remove(&probe->link);
 	if (running == NULL)
 		return;
-	loop_disarm(prober->loop, &running->timer);
-	loop_unwatch(prober->loop, &running->watch);
-	stream_close(&running->stream);
-	if (running->fd >= 0)
-		close(running->fd);
-	buf_clear(&running->ping);
+	connection_clear(&running->connection);
+	http_clear(&running->request);
 	free(running);
 	probe->running = NULL;
 	prober->running--;
 	loop_arm(prober->loop, &prober->kick, 0);
 }
 
+static enum health
+health_of(const struct running_probe *running)
+{
+	enum probe_fault fault = running->probe->result->fault;
+
+	if (fault == FAULT_LOCAL)
+		return HEALTH_NOT_TESTED;
+	if (fault == FAULT_NONE || fault >= FAULT_NO_TLS ||
+	    (fault >= FAULT_HANDSHAKE && running->tls_optional))
+		return HEALTH_UP;
+	return HEALTH_DOWN;
+}
+
 static void
-conclude(struct running_probe *running, enum health health, const char *detail)
+conclude(struct running_probe *running)
 {
 	struct probe *probe = running->probe;
+	struct probe_result *result = probe->result;
 
-	probe->result->health = health;
-	probe->result->time = loop_now(probe->prober->loop) - running->began;
-	probe->result->bad_certificate = running->stream.bad_certificate;
-	snprintf(probe->result->detail, sizeof probe->result->detail, "%s", detail);
+	result->health = health_of(running);
+	if (result->certificate != NULL && result->certificate->by_dane &&
+	    result->fault != FAULT_DANE)
+		result->detail = arena_printf(
+		    probe->talk.arena, "%s (by DANE, on the resolver's word)", result->detail);
 	probe_cancel(probe);
 	probe->done(probe);
 }
 
-/* Without a descriptor, nothing has been learnt about the target. */
-static void
-conclude_errno(struct running_probe *running, int code)
+/* Sets the next connection up like the probe's first. The caller may change it before starting it.
+ */
+static struct connection *
+next_connection(struct running_probe *running, void (*done)(struct connection *connection))
 {
-	bool ours = socket_exhausted(code);
+	const struct probe *probe = running->probe;
+	const struct prober *prober = probe->prober;
 
-	conclude(running, ours ? HEALTH_NOT_TESTED : HEALTH_DOWN, strerror(code));
+	connection_clear(&running->connection);
+	running->connection = (struct connection){.done = done,
+	    .loop = prober->loop,
+	    .tls = prober->tls,
+	    .timeout = prober->timeout,
+	    .dialogue = probe->dialogue,
+	    .identity = &probe->identity,
+	    .server_name = identity_name(&probe->identity, running->names_tried),
+	    .tls_first = probe->tls_first,
+	    .talk = probe->talk};
+	return &running->connection;
 }
 
 static void
-stream_changed(struct stream *stream, enum stream_event event)
+start_or_conclude(struct running_probe *running)
 {
-	struct running_probe *running = CONTAINER(stream, struct running_probe, stream);
+	if (!connection_start(&running->connection))
+		conclude(running);
+}
 
-	if (event == STREAM_FAILED)
-		conclude(running, HEALTH_DOWN, stream->why);
+/* What a follow-up has found joins what the first connection did. */
+static void
+adopt(struct running_probe *running, const struct probe_result *found)
+{
+	struct probe_result *result = running->probe->result;
+
+	if (found->fault != FAULT_NONE || result->fault == FAULT_SILENT)
+		*result = (struct probe_result){.fault = found->fault,
+		    .time = result->time,
+		    .detail = found->detail,
+		    .fix = found->fix,
+		    .certificate = result->certificate};
 	else
-		conclude(running, HEALTH_UP, stream->ssl ? "TLS verified" : "connected");
+		result->detail = arena_printf(
+		    running->probe->talk.arena, "%s; %s", result->detail, found->detail);
+	result->site = found->site;
+	result->roles = found->roles;
+	running->tls_optional &= found->fault == FAULT_NONE;
+	conclude(running);
 }
 
 static void
-datagram_ready(struct watch *watch)
+fetched(struct http_request *request)
 {
-	struct running_probe *running = CONTAINER(watch, struct running_probe, watch);
-	char data[2048], detail[64];
-	ssize_t len = recv(running->fd, data, sizeof data, 0);
-	struct span datagram = {data, (size_t)len};
+	struct running_probe *running = CONTAINER(request, struct running_probe, request);
+	struct conversation talk = running->probe->talk;
+	struct probe_result found = {.fault = FAULT_SILENT, .detail = request->why};
 
-	if (len < 0) {
-		if (!socket_would_block(errno))
-			conclude_errno(running, errno);
-	} else if (running->probe->dialogue->reply(
-	               datagram, running->token, detail, sizeof detail)) {
-		conclude(running, HEALTH_UP, detail);
+	if (request->outcome == HTTP_REPLY) {
+		talk.result = &found;
+		talk.status = request->status;
+		talk.in = (struct span){request->body.data, request->body.len};
+		found.fault =
+		    running->probe->follow_up->hear(&talk) == VERDICT_UP ? FAULT_NONE : FAULT_ERROR;
 	}
+	adopt(running, &found);
 }
 
-/* Sends the datagram, again at doubling intervals, until the time is up. */
 static void
-tick(struct timer *timer)
+fetch_over_https(struct running_probe *running)
 {
-	struct running_probe *running = CONTAINER(timer, struct running_probe, timer);
-	struct prober *prober = running->probe->prober;
-	usec now = loop_now(prober->loop), end = running->began + prober->timeout;
+	struct probe *probe = running->probe;
+	const struct conversation *talk = &probe->talk;
+	bool brackets = strchr(talk->domain, ':') != NULL;
+	struct error error;
 
-	if (now >= end) {
-		conclude(running, HEALTH_DOWN,
-		    running->stream.connected ? "TLS handshake: timed out" : "timed out");
-	} else if (running->fd < 0) {
-		loop_arm(prober->loop, timer, end);
-	} else if (send(running->fd, running->ping.data, running->ping.len, 0) < 0 &&
-	    !socket_would_block(errno)) {
-		conclude_errno(running, errno);
+	connection_clear(&running->connection);
+	if (!http_available(&error) || !probe->follow_up->available(&error)) {
+		adopt(running,
+		    &(struct probe_result){.fault = FAULT_UNCHECKED,
+		        .detail = arena_printf(talk->arena, "TLS verified, but %s", error.text)});
+		return;
+	}
+	running->request = (struct http_request){.done = fetched,
+	    .to = talk->remote,
+	    .timeout = probe->prober->timeout,
+	    .url = arena_printf(talk->arena, "https://%s%s%s%s%s", brackets ? "[" : "",
+	        talk->domain, brackets ? "]" : "",
+	        talk->port_given ? arena_printf(talk->arena, ":%u", talk->remote.port) : "",
+	        probe->follow_up->path)};
+	http_start(probe->prober->http, &running->request);
+}
+
+static void follow_up(struct running_probe *running, bool datagram);
+
+static void
+followed_up(struct connection *c)
+{
+	struct running_probe *running = (struct running_probe *)c;
+	struct probe_result found = c->result;
+
+	if (c->understood && found.fault != FAULT_SILENT) {
+		adopt(running, &found);
+	} else if (c->talk.datagram) {
+		follow_up(running, false);
 	} else {
-		loop_arm(prober->loop, timer, MIN(now + running->pause, end));
-		running->pause *= 2;
+		found = (struct probe_result){
+		    .detail = arena_printf(c->talk.arena, "no reply to the %s", c->dialogue->name)};
+		if (running->probe->result->fault == FAULT_NONE)
+			adopt(running, &found);
+		else
+			conclude(running);
 	}
+}
+
+static void
+follow_up(struct running_probe *running, bool datagram)
+{
+	const struct probe *probe = running->probe;
+	struct connection *c = next_connection(running, followed_up);
+
+	c->dialogue = probe->follow_up;
+	c->tls_first = false;
+	c->talk.datagram = datagram;
+	if (probe->talk.service->port != c->dialogue->port)
+		c->talk.remote.port = c->dialogue->port;
+	start_or_conclude(running);
+}
+
+static void
+go_on(struct running_probe *running)
+{
+	const struct probe *probe = running->probe;
+
+	running->names_tried = 0;
+	if (probe->follow_up == NULL || health_of(running) != HEALTH_UP)
+		conclude(running);
+	else if (probe->follow_up->path != NULL)
+		fetch_over_https(running);
+	else
+		follow_up(running, true);
+}
+
+static void
+tried_other_way(struct connection *c)
+{
+	struct running_probe *running = (struct running_probe *)c;
+	struct probe_result *result = running->probe->result;
+
+	if (c->tls_first ? c->secured : c->understood) {
+		result->fault = c->tls_first ? FAULT_WANTS_TLS : FAULT_WANTS_PLAIN;
+		result->detail = c->tls_first
+		    ? "it starts with TLS"
+		    : arena_printf(c->talk.arena, "it speaks %s in the clear", c->dialogue->name);
+	}
+	go_on(running);
 }
 
 static bool
-open_socket(struct running_probe *running)
+depends_on_name(const struct connection *c)
 {
-	struct probe *probe = running->probe;
-	struct prober *prober = probe->prober;
-	struct endpoint local;
+	enum probe_fault fault = c->result.fault;
 
-	if (probe->kind == PROBE_TCP || probe->kind == PROBE_TLS)
-		return stream_open(&running->stream, prober->loop, &probe->to, prober->tls,
-		    probe->kind == PROBE_TLS ? &probe->peer : NULL);
-	if ((running->fd = socket_open(&probe->to, false)) < 0 ||
-	    !socket_local(running->fd, &local))
-		return false;
-	random_secret(running->token, sizeof running->token);
-	probe->dialogue->request(&running->ping, running->token, &local, &probe->to);
-	loop_watch(prober->loop, &running->watch, running->fd, POLLIN);
-	return true;
+	return (fault >= FAULT_HANDSHAKE && fault <= FAULT_DATES) ||
+	    (fault == FAULT_SILENT && c->tls_first && !c->secured && c->stream.why[0] != '\0');
+}
+
+/* The faults that mean something else for this dialogue, or with these TLSA records. */
+static void
+interpret(struct running_probe *running, const struct connection *c)
+{
+	struct probe_result *result = running->probe->result;
+	unsigned flags = c->dialogue ? c->dialogue->flags : 0;
+
+	running->tls_optional = flags & DIALOGUE_TLS_OPTIONAL && !c->tls_first;
+	if (result->fault == FAULT_NO_TLS && running->tls_optional) {
+		result->fault = FAULT_NONE;
+	} else if (result->fault == FAULT_NO_TLS &&
+	    c->identity->tlsa.len > 0) { /* RFC 7673 section 4 */
+		result->fault = FAULT_HANDSHAKE;
+		result->detail = "it offers no TLS, which its TLSA records make compulsory";
+	} else if (result->fault == FAULT_SILENT && flags & DIALOGUE_MAY_BE_SILENT) {
+		result->fault = FAULT_UNCHECKED;
+	}
+}
+
+static void
+tried(struct connection *c)
+{
+	struct running_probe *running = (struct running_probe *)c;
+	struct probe *probe = running->probe;
+	enum probe_fault fault;
+
+	if (running->names_tried == 0 || !depends_on_name(c) ||
+	    (c->secured && probe->result->certificate == NULL))
+		*probe->result = c->result;
+	if (depends_on_name(c) &&
+	    identity_name(&probe->identity, running->names_tried + 1) != NULL) {
+		running->names_tried++;
+		next_connection(running, tried);
+		start_or_conclude(running);
+		return;
+	}
+	interpret(running, c);
+	fault = probe->result->fault;
+	if (probe->socket != NULL && fault == FAULT_NONE)
+		*probe->socket = stream_detach(&c->stream);
+	if (c->dialogue == NULL || c->talk.datagram || c->secured || c->understood ||
+	    (fault != FAULT_SILENT && fault != FAULT_WANTS_PLAIN)) {
+		go_on(running);
+		return;
+	}
+	c = next_connection(running, tried_other_way);
+	c->tls_first = !probe->tls_first;
+	c->sniff = true;
+	start_or_conclude(running);
 }
 
 /* For a descriptor: one of the other probes, or of the lookups, will give its own up. */
 static bool
-may_wait(struct prober *prober, usec now)
+may_wait(struct prober *prober)
 {
+	usec now = loop_now(prober->loop);
+
 	if (prober->starved_since == 0 || prober->running > 1)
 		prober->starved_since = now;
 	return now - prober->starved_since < LONGEST_STARVATION;
@@ -156,37 +296,34 @@ launch_waiting(struct timer *kick)
 	struct probe *probe;
 
 	while (prober->running < prober->most && (probe = list_shift(&prober->waiting)) != NULL) {
-		struct running_probe *running = probe->running = mem_alloc(sizeof *running);
+		struct running_probe *running = probe->running = mem_zero(sizeof *running);
+		int code;
 
 		prober->running++;
-		*running = (struct running_probe){.probe = probe,
-		    .pause = FIRST_REPEAT,
-		    .fd = -1,
-		    .timer.fire = tick,
-		    .stream.event = stream_changed,
-		    .watch.ready = datagram_ready};
-		running->began = loop_now(prober->loop);
-		if (open_socket(running)) {
+		running->probe = probe;
+		if (connection_start(next_connection(running, tried))) {
 			prober->starved_since = 0;
-			tick(&running->timer);
-		} else if (socket_exhausted(errno) && may_wait(prober, running->began)) {
+		} else if (socket_exhausted(code = errno) && may_wait(prober)) {
 			probe_cancel(probe);
 			list_append(prober->waiting.next, &probe->link);
 			loop_arm(prober->loop, kick, loop_now(prober->loop) + DESCRIPTOR_PAUSE);
 			return;
-		} else {
-			conclude_errno(running, errno);
+		} else { /* Nothing has left this machine. */
+			*probe->result = (struct probe_result){
+			    .fault = code == ECONNREFUSED ? FAULT_CONNECTION : FAULT_LOCAL,
+			    .detail = arena_strdup(probe->talk.arena, strerror(code))};
+			conclude(running);
 		}
 	}
 }
 
 void
-prober_init(struct prober *prober, struct loop *loop, struct tls *tls, usec timeout)
+prober_init(struct prober *prober, struct http *http, usec timeout)
 {
-
 	/* A quarter of the descriptors, and a few, are left for DNS and files. */
-	*prober = (struct prober){.loop = loop,
-	    .tls = tls,
+	*prober = (struct prober){.loop = http->loop,
+	    .tls = http->tls,
+	    .http = http,
 	    .timeout = timeout,
 	    .most = MIN(MAX(socket_limit() / 4 * 3, 9) - 8, MOST_SOCKETS),
 	    .kick.fire = launch_waiting};

@@ -1,23 +1,16 @@
-/* Tests whether endpoints are alive: as many at once as the file descriptor limit allows. */
+/* Tests one address, by as many connections as that takes, and as many addresses at once as there
+ * are descriptors for. */
 #ifndef SRVQ_PROBE_PROBE_H
 #define SRVQ_PROBE_PROBE_H
 
-#include "net/loop.h"
-#include "net/tls.h"
-#include "report/report.h"
-#include "util/list.h"
-
-enum probe_kind {
-	PROBE_NONE,
-	PROBE_TCP,
-	PROBE_TLS,
-	PROBE_DATAGRAM,
-};
+#include "net/http.h"
+#include "probe/connection.h"
 
 struct prober {
 	struct loop *loop;
 	struct tls *tls;
-	usec timeout;
+	struct http *http;
+	usec timeout; /* For each connection. */
 	size_t running, most;
 	usec starved_since;
 	struct list waiting;
@@ -29,15 +22,17 @@ struct probe {
 	/* Never called from inside probe_start. */
 	void (*done)(struct probe *probe);
 	struct prober *prober;
-	enum probe_kind kind;
-	const struct dialogue *dialogue; /* With PROBE_DATAGRAM. */
-	struct endpoint to;
-	struct tls_peer peer;
+	const struct dialogue *dialogue, *follow_up; /* Either may be NULL. */
+	struct identity identity;
+	bool tls_first;
+	struct conversation talk;    /* What each connection's starts as. */
 	struct probe_result *result; /* Is filled in. */
+	int *socket; /* Unless NULL, gets the connection of a plain test that succeeds. */
+
 	struct running_probe *running;
 };
 
-void prober_init(struct prober *prober, struct loop *loop, struct tls *tls, usec timeout);
+void prober_init(struct prober *prober, struct http *http, usec timeout);
 void probe_start(struct probe *probe);
 /* Harmless if the probe is done. */
 void probe_cancel(struct probe *probe);

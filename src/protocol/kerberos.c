@@ -2,15 +2,24 @@
 #include "protocol/kerberos.h"
 #include "lookup/hosts.h"
 #include "protocol/toolkit.h"
+#include "util/ber.h"
 
 #define KPASSWD_PORT 464
 
+/* RFC 4120 section 5.10 */
+#define AS_REQ 0x6a
+#define AS_REP 0x6b
+#define KRB_ERROR 0x7e
+#define FIELD(n) (0xa0 + (n))
+#define GENERAL_STRING 0x1b
+#define BYTES(literal) literal, sizeof(literal) - 1
+
 /* clang-format off */
 static const struct service services[] = {
-	{.labels = "_kerberos._udp", .transport = "udp", .port = KERBEROS_PORT, .role = "kdc"},
-	{.labels = "_kerberos._tcp", .transport = "tcp", .port = KERBEROS_PORT, .role = "kdc"},
-	{.labels = "_kerberos-master._udp", .transport = "udp", .port = KERBEROS_PORT, .role = "primary"},
-	{.labels = "_kerberos-master._tcp", .transport = "tcp", .port = KERBEROS_PORT, .role = "primary"},
+	{.labels = "_kerberos._udp", .transport = "udp", .port = KERBEROS_PORT, .role = "kdc", .dialogue = &kerberos_dialogue},
+	{.labels = "_kerberos._tcp", .transport = "tcp", .port = KERBEROS_PORT, .role = "kdc", .dialogue = &kerberos_dialogue},
+	{.labels = "_kerberos-master._udp", .transport = "udp", .port = KERBEROS_PORT, .role = "primary", .dialogue = &kerberos_dialogue},
+	{.labels = "_kerberos-master._tcp", .transport = "tcp", .port = KERBEROS_PORT, .role = "primary", .dialogue = &kerberos_dialogue},
 	{.labels = "_kerberos-adm._tcp", .transport = "tcp", .port = 749, .role = "admin"},
 	{.labels = "_kpasswd._udp", .transport = "udp", .port = KPASSWD_PORT, .role = "kpasswd"},
 	{.labels = "_kpasswd._tcp", .transport = "tcp", .port = KPASSWD_PORT, .role = "kpasswd"},
@@ -74,7 +83,7 @@ check_both_transports(struct walk *walk, const struct services *picked)
 			        "%s has no counterpart %s; clients that need %s find no KDC",
 			        name_host(walk->arena, there->question.name),
 			        name_host(walk->arena, missing->question.name),
-			        i == 0 ? "TCP for large awaited" : "UDP"))
+			        i == 0 ? "TCP for large tickets" : "UDP"))
 			    ->fix = arena_printf(walk->arena, "publish the same records at %s",
 			    name_host(walk->arena, missing->question.name));
 	}
@@ -115,6 +124,78 @@ kerberos_walk(struct walk *walk, const struct services *picked)
 		walk_note(walk,
 		    "there is no _kpasswd record, so clients use the admin servers on port 464");
 }
+
+static void
+add_principal(struct buf *out, int field, char type, const char *name, const char *instance)
+{
+	size_t start = out->len, strings;
+
+	ber_add(out, FIELD(0), (char[]){BER_INTEGER, 1, type}, 3);
+	strings = out->len;
+	ber_add(out, GENERAL_STRING, name, strlen(name));
+	if (instance != NULL)
+		ber_add(out, GENERAL_STRING, instance, strlen(instance));
+	ber_wrap(out, strings, BER_SEQUENCE);
+	ber_wrap(out, strings, FIELD(1));
+	ber_wrap(out, start, BER_SEQUENCE);
+	ber_wrap(out, start, field);
+}
+
+/* Section 5.4.1. KDCs log requests, so the client is nobody's account. */
+static void
+send_as_req(struct conversation *c)
+{
+	char *realm = arena_strdup(c->arena, c->domain);
+	struct buf message = {0};
+	size_t body, field;
+
+	for (char *p = realm; *p != '\0'; p++)
+		*p = (char)(is_letter(*p) ? *p & ~0x20 : *p);
+	ber_add(&message, FIELD(1), BYTES("\2\1\5"));   /* Version */
+	ber_add(&message, FIELD(2), BYTES("\2\1\x0a")); /* Type */
+	body = message.len;
+	ber_add(&message, FIELD(0), BYTES("\3\5\0\0\0\0\0")); /* No options */
+	add_principal(&message, FIELD(1), 1, "srvq-probe", NULL);
+	field = message.len;
+	ber_add(&message, GENERAL_STRING, realm, strlen(realm));
+	ber_wrap(&message, field, FIELD(2));
+	add_principal(&message, FIELD(3), 2, "krbtgt", realm);
+	ber_add(&message, FIELD(5),
+	    BYTES("\x18\x0f"
+	          "20370913024805Z")); /* Till */
+	ber_add(&message, FIELD(7),
+	    (uint8_t[]){BER_INTEGER, 4, 1, c->token[0], c->token[1], c->token[2]}, 6);
+	ber_add(&message, FIELD(8), BYTES("\x30\6\2\1\x12\2\1\x11")); /* AES-256 and AES-128 */
+	ber_wrap(&message, body, BER_SEQUENCE);
+	ber_wrap(&message, body, FIELD(4));
+	ber_wrap(&message, 0, BER_SEQUENCE);
+	ber_wrap(&message, 0, AS_REQ);
+	if (!c->datagram) /* Section 7.2.2 */
+		buf_add32(&c->out, (uint32_t)message.len);
+	buf_add(&c->out, message.data, message.len);
+	buf_clear(&message);
+}
+
+/* Any error shows a KDC. It does not show the realm: KDCs answer alike for a foreign one. */
+static enum verdict
+hear_kdc(struct conversation *c)
+{
+	size_t start = c->datagram ? 0 : 4;
+	uint8_t tag;
+
+	if (!c->datagram && c->in.len > 0 && c->in.at[0] != '\0')
+		return VERDICT_FOREIGN;
+	if (c->in.len <= start)
+		return VERDICT_MORE;
+	tag = (uint8_t)c->in.at[start];
+	return tag == KRB_ERROR || tag == AS_REP ? conversation_end(c, VERDICT_UP, "a KDC answers")
+	                                         : VERDICT_FOREIGN;
+}
+
+const struct dialogue kerberos_dialogue = {.name = "Kerberos",
+    .flags = DIALOGUE_STREAM | DIALOGUE_DATAGRAM,
+    .open = send_as_req,
+    .hear = hear_kdc};
 
 const struct protocol kerberos_protocol = {
     .name = "kerberos",

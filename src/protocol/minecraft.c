@@ -16,6 +16,67 @@ minecraft_walk(struct walk *walk, const struct services *picked)
 		entry->kept = entry->rank == 1;
 }
 
+static void
+add_varint(struct buf *out, size_t value)
+{
+	for (; value >= 0x80; value >>= 7)
+		buf_putc(out, (int)(0x80 | (value & 0x7f)));
+	buf_putc(out, (int)value);
+}
+
+/* Passes one of up to three bytes. */
+static enum verdict
+skip_varint(struct span *rest)
+{
+	for (size_t i = 0; i < MIN(rest->len, 3); i++) {
+		if (!(rest->at[i] & 0x80)) {
+			*rest = span_from(*rest, i + 1);
+			return VERDICT_UP;
+		}
+	}
+	return rest->len < 3 ? VERDICT_MORE : VERDICT_FOREIGN;
+}
+
+/* The Server List Ping: a handshake of version -1 for the state "status", and the request. */
+static void
+send_ping(struct conversation *c)
+{
+	struct buf handshake = {0};
+
+	buf_add(&handshake, "\0\xff\xff\xff\xff\x0f", 6);
+	add_varint(&handshake, strlen(c->host));
+	buf_puts(&handshake, c->host);
+	buf_add16(&handshake, c->remote.port);
+	buf_putc(&handshake, 1);
+	add_varint(&c->out, handshake.len);
+	buf_add(&c->out, handshake.data, handshake.len);
+	buf_add(&c->out, "\1\0", 2);
+	buf_clear(&handshake);
+}
+
+/* A length, packet 0, and counted JSON, whose start is enough. */
+static enum verdict
+hear_status(struct conversation *c)
+{
+	struct span rest = c->in;
+	enum verdict verdict;
+
+	for (const char *next = "\0{", *end = next + 2; next < end; next++) {
+		if ((verdict = skip_varint(&rest)) != VERDICT_UP || rest.len == 0)
+			return verdict == VERDICT_UP ? VERDICT_MORE : verdict;
+		if (rest.at[0] != *next)
+			return VERDICT_FOREIGN;
+		rest = span_from(rest, 1);
+	}
+	return conversation_end(c, VERDICT_UP, "Minecraft status");
+}
+
+/* A server may have its status switched off. */
+static const struct dialogue dialogue = {.name = "Minecraft",
+    .flags = DIALOGUE_STREAM | DIALOGUE_MAY_BE_SILENT,
+    .open = send_ping,
+    .hear = hear_status};
+
 const struct protocol minecraft_protocol = {
     .name = "minecraft",
     .title = "Minecraft Java Edition",
@@ -24,4 +85,5 @@ const struct protocol minecraft_protocol = {
     .flags = PROTOCOL_FALLBACK | PROTOCOL_LITERALS | PROTOCOL_USUAL_PORT,
     .note = "Minecraft ignores priority and weight: it takes any one record, and has no fail-over",
     .walk = minecraft_walk,
+    .dialogue = &dialogue,
 };

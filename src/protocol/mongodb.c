@@ -68,7 +68,7 @@ refuse(
 	    arena_printf(walk->arena, "%s; drivers refuse the whole answer", why));
 
 	remark->fix = fix;
-	remark->about_query = rr == NULL;
+	remark->layer = rr ? LAYER_RECORDS : LAYER_QUERY;
 	EACH (struct entry, entry, walk->report->entries)
 		entry->state = STATE_REFUSED;
 }
@@ -148,7 +148,7 @@ mongodb_walk(struct walk *walk, const struct services *picked)
 {
 	struct span typed = span_of(walk->query->parameters ? walk->query->parameters : "");
 	struct settings s = {.service = span_of("mongodb")};
-	struct service service = *picked->at[0];
+	struct service *service = arena_copy(walk->arena, picked->at[0], sizeof *service);
 	const struct fetch *txt;
 	struct service_set offer;
 	const char *why;
@@ -159,9 +159,9 @@ mongodb_walk(struct walk *walk, const struct services *picked)
 		    "srvMaxHosts must be a number, and srvServiceName a service name");
 		return;
 	}
-	service.labels = arena_printf(walk->arena, "_%.*s._tcp", SPAN_ARG(s.service));
-	service.transport = s.plain ? "tcp" : "tls";
-	offer = walk_ask_service(walk, &service);
+	service->labels = arena_printf(walk->arena, "_%.*s._tcp", SPAN_ARG(s.service));
+	service->transport = s.plain ? "tcp" : "tls";
+	offer = walk_ask_service(walk, service);
 	txt = walk_ask_optional(walk, NULL, walk->domain, TYPE_TXT);
 	if (walk_waiting(walk) || !walk_has(walk, offer.fetch))
 		return;

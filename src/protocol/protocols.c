@@ -22,7 +22,9 @@
 	X(minecraft) \
 	X(etcd) \
 	X(autodiscover) \
-	X(dnssd)
+	X(dnssd) \
+	X(sieve) \
+	X(ntp)
 /* clang-format on */
 
 #define DECLARE(name) extern const struct protocol name##_protocol;
@@ -33,7 +35,7 @@ PROTOCOLS(DECLARE)
 void
 protocols_register(void)
 {
-	static const struct protocol *const protocols[] = {PROTOCOLS(ADDRESS) NULL};
+	static const struct protocol *const protocols[] = { PROTOCOLS(ADDRESS) NULL };
 
 	catalog_init(protocols, other_services);
 }

@@ -15,9 +15,9 @@ static const struct service services[] = {
 	{.labels = "_sips._sctp", .transport = "sctp", .port = SIPS_PORT, .flags = SERVICE_SECURE, .tags = "SIPS+D2S"},
 	{.transport = "wss", .port = HTTPS_PORT, .flags = SERVICE_SECURE, .tags = "SIPS+D2W"},
 	{.transport = "ws", .port = HTTP_PORT, .tags = "SIP+D2W"},
-	{.labels = "_sip._tls", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE | SERVICE_UNUSED},
-	{.labels = "_sipfederationtls._tcp", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE | SERVICE_UNUSED},
-	{.labels = "_sipinternaltls._tcp", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE | SERVICE_UNUSED},
+	{.labels = "_sip._tls", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE | SERVICE_UNUSED | SERVICE_ANY_NAME},
+	{.labels = "_sipfederationtls._tcp", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE | SERVICE_UNUSED | SERVICE_ANY_NAME},
+	{.labels = "_sipinternaltls._tcp", .transport = "tls", .port = SIPS_PORT, .flags = SERVICE_SECURE | SERVICE_UNUSED | SERVICE_ANY_NAME},
 	{0},
 };
 /* clang-format on */
@@ -141,17 +141,19 @@ sip_walk(struct walk *walk, const struct services *picked)
 
 /* RFC 3261 section 11; rport (RFC 3581) brings the reply back through a NAT. */
 static void
-ping_sip(
-    struct buf *out, const uint8_t *token, const struct endpoint *from, const struct endpoint *to)
+send_options(struct conversation *c)
 {
-	struct buf us = {0}, them = {0}, id = {0};
+	struct buf us = {0}, them = {0}, id = {0}, *out = &c->out;
 
-	address_format_port(&us, &from->address, from->port);
-	address_format_port(&them, &to->address, to->port);
-	buf_hex(&id, token, DIALOGUE_TOKEN);
+	address_format_port(&us, &c->local.address, c->local.port);
+	address_format_port(&them, &c->remote.address, c->remote.port);
+	buf_hex(&id, c->token, sizeof c->token);
 	buf_printf(out, "OPTIONS sip:%s SIP/2.0\r\n", buf_text(&them));
-	buf_printf(
-	    out, "Via: SIP/2.0/UDP %s;branch=z9hG4bK%s;rport\r\n", buf_text(&us), buf_text(&id));
+	buf_printf(out, "Via: SIP/2.0/%s %s;branch=z9hG4bK%s;rport\r\n",
+	    c->datagram     ? "UDP"
+	        : c->secure ? "TLS"
+	                    : "TCP",
+	    buf_text(&us), buf_text(&id));
 	buf_printf(out, "Max-Forwards: 70\r\nFrom: <sip:srvq@%s>;tag=%.8s\r\n", us.data, id.data);
 	buf_printf(out, "To: <sip:%s>\r\nCall-ID: %s\r\nCSeq: 1 OPTIONS\r\n", them.data, id.data);
 	buf_puts(out, "Accept: application/sdp\r\nUser-Agent: srvq\r\nContent-Length: 0\r\n\r\n");
@@ -160,27 +162,41 @@ ping_sip(
 	buf_clear(&id);
 }
 
-static bool
-pong_sip(struct span datagram, const uint8_t *token, char *detail, size_t size)
+/* Only 503 makes a client try the next server (RFC 3263 section 4.3). */
+static enum verdict
+hear_status(struct conversation *c)
 {
+	struct span line;
 	uint64_t status;
 
-	(void)token;
-	if (!span_is(span_cut(&datagram, " "), "SIP/2.0") ||
-	    !span_uint(span_cut(&datagram, " \r\n"), 699, &status) || status < 100)
-		return false;
-	snprintf(detail, size, "SIP %u", (unsigned)status);
-	return true;
+	while (c->in.len > 0 && is_one_of(c->in.at[0], "\r\n"))
+		c->in = span_from(c->in, 1);
+	if (!conversation_may_start(c, "SIP/2.0 ") && (c->datagram || !c->alive))
+		return VERDICT_FOREIGN;
+	if (!conversation_line(c, &line) || !span_is(span_cut(&line, " "), "SIP/2.0"))
+		return VERDICT_MORE;
+	if (!span_uint(span_cut(&line, " "), 699, &status) || status < 100)
+		return VERDICT_FOREIGN;
+	c->alive = true;
+	if (status < 200)
+		return VERDICT_MORE;
+	return conversation_end(c, status == 503 ? VERDICT_ERROR : VERDICT_UP, "SIP %u%s",
+	    (unsigned)status, c->secure ? ", TLS verified" : "");
 }
 
-static const struct dialogue dialogue = {.request = ping_sip, .reply = pong_sip};
+static const struct dialogue dialogue = {.name = "SIP",
+    .flags = DIALOGUE_STREAM | DIALOGUE_DATAGRAM,
+    .open = send_options,
+    .hear = hear_status};
 
 const struct protocol sip_protocol = {
     .name = "sip",
     .title = "SIP calls (RFC 3263)",
     .services = services,
-    .flags = PROTOCOL_SMALL_REPLIES | PROTOCOL_FALLBACK | PROTOCOL_CLIENT_ORDER |
-        PROTOCOL_LITERALS | PROTOCOL_DOMAIN_CERTIFICATE,
+    .flags = PROTOCOL_SMALL_REPLIES | PROTOCOL_FALLBACK | PROTOCOL_CLIENT_ORDER | PROTOCOL_LITERALS,
+    .certificate = {.name = CERTIFIED_DOMAIN,
+        .no_wildcard = true,
+        .uri_scheme = "sip"}, /* RFC 5922 */
     .walk = sip_walk,
     .schemes = schemes,
     .dialogue = &dialogue,

@@ -7,9 +7,16 @@
 /* RFC 8489 section 5 */
 #define STUN_HEADER 20
 #define STUN_COOKIE 0x2112a442
-#define STUN_BINDING_REQUEST 0x0001
-#define STUN_BINDING_SUCCESS 0x0101
-#define STUN_BINDING_ERROR 0x0111
+#define SUCCESS 0x0100
+#define ERROR_RESPONSE 0x0110
+#define BINDING 0x0001
+#define ERROR_CODE 0x0009
+/* RFC 8656 sections 17 and 18 */
+#define ALLOCATE 0x0003
+#define REFRESH 0x0004
+#define LIFETIME 0x000d
+#define REQUESTED_TRANSPORT 0x0019
+#define OVER_UDP_VALUE 0x11000000
 
 /* clang-format off */
 static const struct service stun_services[] = {
@@ -73,51 +80,111 @@ static const struct scheme turn_schemes[] = {
     {0},
 };
 
+/* With one attribute of four bytes, or with `attribute` 0 none. */
 static void
-ping_stun(
-    struct buf *out, const uint8_t *token, const struct endpoint *from, const struct endpoint *to)
+send_request(struct conversation *c, unsigned method, unsigned attribute, uint32_t value)
 {
-	(void)from;
-	(void)to;
-	buf_add16(out, STUN_BINDING_REQUEST);
-	buf_add16(out, 0);
-	buf_add32(out, STUN_COOKIE);
-	buf_add(out, token, DIALOGUE_TOKEN);
+	buf_add16(&c->out, method);
+	buf_add16(&c->out, attribute ? 8 : 0);
+	buf_add32(&c->out, STUN_COOKIE);
+	buf_add(&c->out, c->token, sizeof c->token);
+	if (attribute != 0) {
+		buf_add16(&c->out, attribute);
+		buf_add16(&c->out, 4);
+		buf_add32(&c->out, value);
+	}
 }
 
-static bool
-pong_stun(struct span datagram, const uint8_t *token, char *detail, size_t size)
+/* If it is a whole response, sets its error code, which is 0 for success. */
+static enum verdict
+read_response(const struct conversation *c, unsigned method, unsigned *code)
 {
-	const uint8_t *p = (const uint8_t *)datagram.at;
+	const uint8_t *p = (const uint8_t *)c->in.at;
+	size_t end;
 
-	if (datagram.len < STUN_HEADER || get32(p + 4) != STUN_COOKIE ||
-	    memcmp(p + 8, token, DIALOGUE_TOKEN) != 0 ||
-	    (get16(p) != STUN_BINDING_SUCCESS && get16(p) != STUN_BINDING_ERROR))
-		return false;
-	snprintf(
-	    detail, size, "STUN %s", get16(p) == STUN_BINDING_SUCCESS ? "binding" : "error reply");
-	return true;
+	if (c->in.len >= 2 && get16(p) != (method | SUCCESS) &&
+	    get16(p) != (method | ERROR_RESPONSE))
+		return VERDICT_FOREIGN;
+	if (c->in.len < STUN_HEADER || c->in.len < (end = STUN_HEADER + (size_t)get16(p + 2)))
+		return VERDICT_MORE;
+	if (get32(p + 4) != STUN_COOKIE || memcmp(p + 8, c->token, sizeof c->token) != 0)
+		return VERDICT_FOREIGN;
+	*code = get16(p) == (method | SUCCESS) ? 0 : 500;
+	for (size_t at = STUN_HEADER; *code != 0 && at + 8 <= end;
+	     at += 4 + (get16(p + at + 2) + 3U) / 4 * 4)
+		if (get16(p + at) == ERROR_CODE)
+			*code = MAX((p[at + 6] & 7U) * 100 + p[at + 7], 1);
+	return VERDICT_UP;
 }
 
-static const struct dialogue dialogue = {.request = ping_stun, .reply = pong_stun};
+static void
+send_binding(struct conversation *c)
+{
+	send_request(c, BINDING, 0, 0);
+}
+
+static enum verdict
+hear_binding(struct conversation *c)
+{
+	unsigned code = 0;
+	enum verdict verdict = read_response(c, BINDING, &code);
+
+	return verdict == VERDICT_UP
+	    ? conversation_end(c, verdict, "STUN %s", code ? "error reply" : "binding")
+	    : verdict;
+}
+
+static void
+send_allocate(struct conversation *c)
+{
+	send_request(c, ALLOCATE, REQUESTED_TRANSPORT, OVER_UDP_VALUE);
+}
+
+/* A relay asks for credentials (401, 438) or names another (300). One that does neither is
+ * released. */
+static enum verdict
+hear_allocate(struct conversation *c)
+{
+	unsigned code = 0;
+	enum verdict verdict = read_response(c, ALLOCATE, &code);
+
+	if (verdict != VERDICT_UP)
+		return verdict;
+	if (code != 0)
+		return conversation_end(c,
+		    code == 401 || code == 438 || code == 300 ? VERDICT_UP : VERDICT_ERROR,
+		    "TURN %u", code);
+	c->token[0]++;
+	send_request(c, REFRESH, LIFETIME, 0);
+	return conversation_end(c, VERDICT_UP, "TURN, without credentials");
+}
+
+static const struct dialogue binding = {.name = "STUN",
+    .flags = DIALOGUE_STREAM | DIALOGUE_DATAGRAM,
+    .open = send_binding,
+    .hear = hear_binding};
+static const struct dialogue allocate = {.name = "TURN",
+    .flags = DIALOGUE_STREAM | DIALOGUE_DATAGRAM,
+    .open = send_allocate,
+    .hear = hear_allocate};
 
 const struct protocol stun_protocol = {
     .name = "stun",
     .title = "STUN (RFC 8489)",
     .services = stun_services,
-    .flags =
-        PROTOCOL_FALLBACK | PROTOCOL_CLIENT_ORDER | PROTOCOL_LITERALS | PROTOCOL_DOMAIN_CERTIFICATE,
+    .flags = PROTOCOL_FALLBACK | PROTOCOL_CLIENT_ORDER | PROTOCOL_LITERALS,
+    .certificate.name = CERTIFIED_DOMAIN,
     .schemes = stun_schemes,
-    .dialogue = &dialogue,
+    .dialogue = &binding,
 };
 
 const struct protocol turn_protocol = {
     .name = "turn",
     .title = "TURN (RFC 5928)",
     .services = turn_services,
-    .flags = PROTOCOL_FALLBACK | PROTOCOL_FALLBACK_EACH | PROTOCOL_CLIENT_ORDER |
-        PROTOCOL_LITERALS | PROTOCOL_DOMAIN_CERTIFICATE,
+    .flags = PROTOCOL_FALLBACK | PROTOCOL_FALLBACK_EACH | PROTOCOL_CLIENT_ORDER | PROTOCOL_LITERALS,
+    .certificate.name = CERTIFIED_DOMAIN,
     .naptr = "RELAY",
     .schemes = turn_schemes,
-    .dialogue = &dialogue,
+    .dialogue = &allocate,
 };

@@ -2,8 +2,6 @@
 #ifndef SRVQ_PROTOCOL_TOOLKIT_H
 #define SRVQ_PROTOCOL_TOOLKIT_H
 
-#include <stdio.h>
-
 #include "lookup/profile.h"
 #include "probe/dialogue.h"
 #include "util/uri.h"

@@ -19,6 +19,8 @@ enum {
 	SERVICE_SITE = 16,   /* Only with --site, which takes the place of %. */
 	SERVICE_LATER = 32,  /* Ranks behind all that lack this. */
 	SERVICE_UNUSED = 64, /* It is the protocol's, but the profile does not ask for it. */
+	SERVICE_ANY_NAME =
+	    128, /* Its certificate may name the target, whatever the protocol's rule. */
 };
 
 /* One way to reach a protocol's servers. A table of them ends with a zeroed one. */
@@ -28,7 +30,8 @@ struct service {
 	uint16_t port; /* The usual one. */
 	unsigned flags;
 	const char *role;
-	const char *tags; /* In NAPTR records; several are separated by spaces. */
+	const char *tags;                /* In NAPTR records; several are separated by spaces. */
+	const struct dialogue *dialogue; /* In place of the protocol's. */
 };
 
 #define EACH_SERVICE(s, table) \
@@ -67,7 +70,7 @@ enum {
 	PROTOCOL_FALLBACK_EACH = 2, /* ... once for each transport. */
 	PROTOCOL_STOPS = 4,         /* A failed lookup ends the search. */
 	PROTOCOL_CLIENT_ORDER = 8,  /* --transport sets the order of the names. */
-	PROTOCOL_DOMAIN_CERTIFICATE = 16,
+	PROTOCOL_NO_DANE = 16,
 	PROTOCOL_LITERALS = 32,       /* An address or a port in the query skips SRV, ... */
 	PROTOCOL_USUAL_PORT = 64,     /* ... unless it is the usual port. */
 	PROTOCOL_WHOLE_NAME = 128,    /* The query is a name as it stands, never an account. */
@@ -76,7 +79,22 @@ enum {
 	    512, /* Its domains are mostly known only inside an organisation. */
 };
 
+enum certified {
+	CERTIFIED_EITHER,
+	CERTIFIED_DOMAIN, /* Only the service's domain, since DNS may have been forged. */
+	CERTIFIED_TARGET,
+};
+
+/* Which names in a certificate count (RFC 9525). An SRV-ID for the domain always does. */
+struct certificate_rule {
+	enum certified name;
+	bool no_wildcard;
+	const char *uri_scheme; /* Of a URI-ID that counts. */
+	const char *other_name; /* The OID of an otherName that holds the domain. */
+};
+
 struct walk;
+struct report;
 
 struct protocol {
 	const char *name, *title;       /* The name is that of its profile. */
@@ -94,8 +112,11 @@ struct protocol {
 	/* Only where the members above are not enough. */
 	void (*walk)(struct walk *walk, const struct services *picked);
 
+	struct certificate_rule certificate;
 	const char *alpn;
 	const struct dialogue *dialogue;
+	const struct dialogue *follow_up;            /* With a server that is up. */
+	void (*after_probes)(struct report *report); /* May add remarks. */
 };
 
 #endif

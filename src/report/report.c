@@ -40,6 +40,7 @@ report_remark(
 	va_start(args, format);
 	*remark = (struct remark){.kind = kind,
 	    .severity = SEVERITY_WARNING,
+	    .layer = LAYER_RECORDS,
 	    .name = name,
 	    .message = arena_vprintf(&report->arena, format, args)};
 	va_end(args);
@@ -78,6 +79,15 @@ report_usable(const struct report *report)
 	EACH (const struct uri, uri, report->uris)
 		count += !uri->of_entry;
 	return count;
+}
+
+bool
+fetch_is_validated(const struct fetch *fetch)
+{
+	for (size_t i = 0; i < fetch->answers.len; i++)
+		if (!(fetch->answers.at[i]->flags & FLAG_AD))
+			return false;
+	return fetch->answers.len > 0;
 }
 
 uint32_t
@@ -120,12 +130,25 @@ entry_probe(const struct entry *entry, size_t address)
 	return entry->results ? &entry->results[entry->first_address + address] : NULL;
 }
 
+bool
+entry_offers(const struct entry *entry, size_t address)
+{
+	const struct probe_result *result = entry_probe(entry, address);
+
+	for (size_t i = 0;
+	     result != NULL && result->fault == FAULT_LOCAL && i < entry->address_count; i++)
+		if (entry_probe(entry, i)->health == HEALTH_UP)
+			return false;
+	return result == NULL || result->health != HEALTH_DOWN;
+}
+
 const char *
 entry_obstacle(const struct entry *entry)
 {
 	switch (entry->state) {
 	case STATE_OK:
-		return entry->results ? entry->results[0].detail : "it cannot be tested";
+		return entry->results && entry->results[0].detail ? entry->results[0].detail
+		                                                  : "it cannot be tested";
 	case STATE_UNRESOLVED:
 		return "its address is not known";
 	case STATE_NO_ADDRESS:

@@ -10,6 +10,7 @@
 #include "dns/special.h"
 #include "report/catalog.h"
 #include "report/evidence.h"
+#include "report/probe.h"
 
 /* The values are the exit statuses. */
 enum status {
@@ -84,19 +85,6 @@ enum entry_source {
 	ENTRY_URI,
 };
 
-enum health {
-	HEALTH_NOT_TESTED,
-	HEALTH_UP,
-	HEALTH_DOWN,
-};
-
-struct probe_result {
-	enum health health;
-	bool bad_certificate;
-	usec time;
-	char detail[128];
-};
-
 /* A place in the contact order. */
 struct entry {
 	struct host *host;
@@ -114,10 +102,12 @@ struct entry {
 	bool check_only; /* As in struct set. */
 	bool repeat;     /* Its record is an earlier entry's too. */
 
-	const struct known_service *known;   /* NULL if its service is not. */
-	const struct protocol *profile;      /* That it was found by; NULL for a plain name. */
-	const uint8_t *domain;               /* The service's, for its certificate. */
-	struct probe_result *results;        /* One for each address; NULL if none was tested. */
+	const struct service *service;   /* NULL if srvq does not know it, ... */
+	const struct protocol *protocol; /* ... or knows only its name and port. */
+	const struct fetch *set;         /* That its record is in. */
+	const struct fetch *tlsa;        /* NULL unless the resolver has validated the way there. */
+	const uint8_t *domain;           /* The service's, for its certificate. */
+	struct probe_result *results;    /* One for each address; NULL if none was tested. */
 	size_t first_address, address_count; /* Those of the host that are part of the result. */
 
 	struct span uri;      /* Where the protocol makes one from the entry. */
@@ -197,7 +187,7 @@ struct remark {
 	const char *message, *fix;
 	const struct rr *rr;         /* That it is about, or ... */
 	const struct fetch *missing; /* ... the set whose absence it rests on. */
-	bool about_query;
+	enum layer layer;
 };
 
 struct finding {
@@ -244,6 +234,8 @@ void report_adopt(struct report *report, const struct finding *finding);
 size_t report_count(const struct report *report, enum severity severity);
 size_t report_usable(const struct report *report);
 
+/* Whether the resolver says that it validated every answer on the fetch's way. */
+bool fetch_is_validated(const struct fetch *fetch);
 /* What is left of `ttl`, which is no more than that of any alias on the fetch's way. */
 uint32_t fetch_ttl(const struct fetch *fetch, uint32_t ttl);
 /* Whether it is certain that the host has no address of either family. */
@@ -252,6 +244,8 @@ bool host_is_absent(const struct host *host);
 const struct fetch *host_any_asked(const struct host *host);
 /* Why an entry is not usable. */
 const char *entry_obstacle(const struct entry *entry);
+/* Whether an address of a usable entry is worth giving out, by what the probes found. */
+bool entry_offers(const struct entry *entry, size_t address);
 /* These two count from the first address that is part of the result. */
 const struct address *entry_address(const struct entry *entry, size_t address);
 const struct probe_result *entry_probe(const struct entry *entry, size_t address);

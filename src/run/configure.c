@@ -8,6 +8,7 @@
 #include "util/random.h"
 
 #define DEFAULT_DEADLINE (15 * SECOND)
+#define DEFAULT_CONNECT_TIMEOUT (3 * SECOND)
 
 struct choice {
 	bool given;
@@ -51,6 +52,8 @@ check_conflicts(const struct options *o, struct error *error)
 		return FAIL(error, "--retry-on is for --exec, and must stand before it");
 	if (o->tls_name != NULL && !o->tls)
 		return FAIL(error, "--tls-name is for --tls");
+	if (o->race && !o->connect)
+		return FAIL(error, "--race is for --connect and --stdio");
 	if (o->root_hints != NULL && !o->trace)
 		return FAIL(error, "--root-hints is for --trace");
 	return EXCLUSIVE(error, {o->trace, "--trace, which starts at the root or at --root-hints,"},
@@ -109,6 +112,7 @@ configure_style(struct style *style, const struct options *o, struct error *erro
 	    [FORMAT_CSV] = {o->csv, "--csv"},
 	    [FORMAT_NAGIOS] = {o->nagios, "--nagios"},
 	    [FORMAT_EXEC] = {o->exec != NULL, "--exec"},
+	    [FORMAT_STDIO] = {o->stdio, "--stdio"},
 	};
 
 	if (o->no_all && !o->answer)
@@ -187,6 +191,7 @@ configure_queries(struct session *s, struct error *error)
 	s->words = arena_alloc(&s->arena, o->queries.len * sizeof *s->words);
 	for (size_t i = 0; i < o->queries.len; i++)
 		s->words[i] = span_of(o->queries.at[i]);
+	o->connect |= o->stdio;
 	o->naptr |= o->type != NULL && span_is(span_of(o->type), "NAPTR");
 	s->word_count = query_drop_dig_words(s->words, o->queries.len, &o->naptr);
 	q->naptr = o->naptr || (o->naptr_service != NULL && o->profile == NULL && !o->discover);
@@ -202,6 +207,11 @@ configure_queries(struct session *s, struct error *error)
 	    !command_is_given(o))
 		return FAIL(error,
 		    "what shall I look up? Try 'srvq _sip._udp.example.com', or 'srvq --help'");
+	if (o->stdio &&
+	    (o->files.len > 0 || o->discover || o->check || stdin_readers(&o->zones) > 0 ||
+	        (s->word_count != 1 && !query_is_three_words(s->words, s->word_count, q))))
+		return FAIL(
+		    error, "--stdio takes one query, and no --check, --discover or other input");
 	return name_option(s, "--origin", o->origin, &s->origin, error) &&
 	    name_option(s, "--enum-suffix", o->enum_suffix, &q->enum_suffix, error);
 }
@@ -242,6 +252,10 @@ configure_lookup(struct session *s, struct error *error)
 	l->all_orders = o->all_orders;
 	l->authorities = !o->no_authority;
 	l->trace = o->trace;
+	l->dane = o->probe;
+	l->http = o->well_known || o->probe ? &s->http : NULL;
+	l->http_timeout = o->connect_timeout ? o->connect_timeout : DEFAULT_CONNECT_TIMEOUT;
+	s->contact = (struct contact_options){.all = o->probe, .race = o->race, .keep = o->stdio};
 	l->authority_port = o->authority_port ? (uint16_t)o->authority_port : DNS_PORT;
 	if ((l->families & l->fallback_families) == 0)
 		return FAIL(error, "--fallback-family %s and -%c do not go together",

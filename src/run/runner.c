@@ -7,6 +7,7 @@
 #include "report/select.h"
 #include "run/exec.h"
 #include "run/feed.h"
+#include "run/relay.h"
 #include "run/signals.h"
 
 /* These bound memory. Results wait as text, which is small, for a slow one in front of them. */
@@ -129,7 +130,7 @@ start(struct work *work, struct list *before, uint64_t serial)
 	        .name_width = runner->name_width}};
 	list_append(before, &work->slot->link);
 	if (session->options.connect)
-		contact_vet(&lookup->report.query, &lookup->report.arena);
+		contact_vet(&lookup->report.query, &session->contact, &lookup->report.arena);
 	lookup->done = looked_up;
 	lookup->options = &session->lookup;
 	lookup->source = session->source;
@@ -207,6 +208,21 @@ expand_discovery(struct work *parent)
 	}
 }
 
+static void
+relay(struct work *work)
+{
+	struct runner *runner = work->runner;
+	struct error error;
+	int code;
+
+	sink_flush(runner->sink);
+	if ((code = relay_run(work->contact.socket)) == 0)
+		return;
+	error_set(&error, "the relay was cut short: %s", strerror(code));
+	output_complaint(&runner->sink->page.err, &runner->session->style, error.text);
+	runner->summary.largest = STATUS_UNREACHABLE;
+}
+
 static size_t
 footprint(const struct slot *slot)
 {
@@ -233,6 +249,8 @@ write_up(struct slot *slot, bool silent)
 
 		runner->summary.largest = MAX(runner->summary.largest, status);
 	}
+	if (!silent && runner->session->contact.keep && report->status == STATUS_OK)
+		relay(work);
 	slot->work = NULL;
 	buf_fit(&slot->page.out);
 	runner->held_bytes += footprint(slot);
@@ -251,9 +269,11 @@ advance(struct work *work)
 	if ((o->connect || o->probe) && !work->contacted && !discovered &&
 	    report->query.kind != QUERY_NAPTR_LINT) {
 		work->contacted = true;
-		work->contact = (struct contact){
-		    .report = report, .prober = &session->prober, .done = contacted};
-		if (contact_start(&work->contact, o->probe))
+		work->contact = (struct contact){.report = report,
+		    .prober = &session->prober,
+		    .options = session->contact,
+		    .done = contacted};
+		if (contact_start(&work->contact))
 			return;
 	}
 	if (!discovered)

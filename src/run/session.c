@@ -18,7 +18,6 @@
 #define DEFAULT_TRIES 3
 #define DEFAULT_BUFSIZE 1232
 #define SPARE_TRIES 8
-#define DEFAULT_CONNECT_TIMEOUT (3 * SECOND)
 
 bool
 session_is_whole_zone(const struct session *s)
@@ -191,9 +190,11 @@ session_open(struct session *s, struct page *page, struct error *error)
 	s->tls.ca_file = o->tls_ca;
 	if (o->tls_ca != NULL && !tls_start(&s->tls, error))
 		return false;
+	s->http = (struct http){.loop = &s->loop, .tls = &s->tls};
+	if (o->well_known && !http_available(error))
+		return FAIL(error, "--well-known: %s", error->text);
 	if (o->connect || o->probe)
-		prober_init(&s->prober, &s->loop, &s->tls,
-		    o->connect_timeout ? o->connect_timeout : DEFAULT_CONNECT_TIMEOUT);
+		prober_init(&s->prober, &s->http, s->lookup.http_timeout);
 	if ((live || o->search || o->resolv_conf != NULL) &&
 	    !read_resolv_conf(s, &conf, page, error))
 		return false;
@@ -207,6 +208,7 @@ session_clear(struct session *s)
 {
 	source_free(s->source);
 	store_clear(&s->store);
+	http_close(&s->http);
 	tls_clear(&s->tls);
 	loop_clear(&s->loop);
 	arena_clear(&s->arena);

@@ -8,7 +8,7 @@
 #include "dns/limits.h"
 #include "lookup/lookup.h"
 #include "output/output.h"
-#include "probe/probe.h"
+#include "probe/contact.h"
 #include "zone/store.h"
 
 #define TRANSPORTS "udp tcp tls dtls sctp ws wss"
@@ -20,6 +20,7 @@ struct session {
 	struct query_rules query_rules;
 	struct lookup_options lookup;
 	struct check_options check;
+	struct contact_options contact;
 	const uint8_t *origin;
 	struct span *words; /* The queries of the command line. */
 	size_t word_count;
@@ -30,6 +31,7 @@ struct session {
 	struct endpoint resolvers[LIMIT_SERVERS];
 	struct loop loop;
 	struct tls tls;
+	struct http http;
 	struct prober prober;
 	struct store store;
 	struct source *source;

@@ -1,5 +1,7 @@
 #include "util/str.h"
 
+#include <time.h>
+
 #define LONGEST_WORD 40
 
 int
@@ -137,6 +139,16 @@ span_millionths(struct span s, uint64_t max, int64_t *value)
 		*value += (s.at[i] - '0') * place;
 	}
 	return *value > 0;
+}
+
+const char *
+time_text(char text[TIME_TEXT_SIZE], int64_t seconds)
+{
+	struct tm parts = {0};
+
+	gmtime_r(&(time_t){seconds}, &parts);
+	strftime(text, TIME_TEXT_SIZE, "%Y-%m-%dT%H:%M:%SZ", &parts);
+	return text;
 }
 
 /* Edits, with a swap of neighbours counted as one. */

@@ -78,6 +78,10 @@ bool span_port(struct span s, uint16_t *port);
 /* A positive number, perhaps with a fraction, in millionths: seconds become usec. */
 bool span_millionths(struct span s, uint64_t max, int64_t *value);
 
+#define TIME_TEXT_SIZE 32
+/* Seconds since 1970 as 2026-01-31T12:00:00Z. Returns `text`. */
+const char *time_text(char text[TIME_TEXT_SIZE], int64_t seconds);
+
 /* Finds the word that someone meant to type. Zero it, set `typed`, and offer every candidate. */
 struct nearest {
 	struct span typed;

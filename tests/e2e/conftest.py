@@ -6,6 +6,7 @@ import os
 import pathlib
 import signal
 import subprocess
+import sys
 
 import jsonschema
 import pytest
@@ -115,6 +116,26 @@ class World:
         process = self.start(subprocess.Popen(self.command(*args), env=ENV, text=True, **(pipes | options)))
         self.stack.callback(process.kill)
         return process
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "private_network: runs with nothing but a loopback interface of its own")
+
+
+def pytest_pyfunc_call(pyfuncitem):
+    """Runs a marked test again in a user and network namespace, which takes no privileges."""
+    if not pyfuncitem.get_closest_marker("private_network") or "SRVQ_PRIVATE_NETWORK" in os.environ:
+        return None
+    enter = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "-"]
+    env = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST")}
+    env |= {"PATH": servers.PATH, "SRVQ_PRIVATE_NETWORK": "1"}
+    if subprocess.run([*enter, "true"], env=env, capture_output=True).returncode != 0:
+        pytest.skip("this machine allows no user namespaces")
+    folder = pyfuncitem.funcargs["world"].folder / "inner"
+    done = subprocess.run([*enter, sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--basetemp", folder,
+                           f"{pyfuncitem.path}::{pyfuncitem.name}"], env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return True
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ def test_every_code_and_profile_is_in_its_manual():
     made = output(sys.executable, ROOT / "scripts/checks-manual", input=output(SRVQ, "--list-checks", "--json"))
     assert made == manual("srvq-checks.7"), "run 'make manuals'"
     profiles = [line.split()[0] for line in output(SRVQ, "--list-profiles").splitlines()]
-    assert len(profiles) == 20 and re.findall(r"^\.Ss (\S+)", manual("srvq-profiles.7"), re.M) == profiles
+    assert re.findall(r"^\.Ss (\S+)", manual("srvq-profiles.7"), re.M) == profiles
 
 
 def test_the_readme_shows_real_output():
@@ -47,7 +47,7 @@ def test_the_readme_shows_real_output():
 
 
 EXAMPLES = re.findall(r"\.Bd.*\n((?s:.*?))\.Ed", manual("srvq.1").split(".Sh EXAMPLES")[1].replace("\\e", "\\"))
-EXPECTED = ["ssh -p PORT ns.example.com", "hello", "server 127.0.0.1:PORT weight=5;", "127.0.0.1:PORT",
+EXPECTED = ["ssh -p PORT ns.example.com", "hello", "hello", "server 127.0.0.1:PORT weight=5;", "127.0.0.1:PORT",
             "ns.example.com:PORT",
             "example.com,ok,1,ns.example.com,5269", '"port":5269', "0 errors, 0 warnings"]
 
@@ -68,6 +68,7 @@ def test_the_examples_of_the_manual(world, example, expected):
     for name, body in {"srvq": f'exec {" ".join(world.command())} "$@"', "ssh": 'echo ssh "$@"'}.items():
         world.file(f"bin/{name}", f"#!/bin/sh\n{body}\n").chmod(0o755)
     script = example.replace("8600", str(world.port)).replace("host1,host2", ":")  # For parallel, ':' is this machine.
+    script = script.replace("ProxyCommand", "echo |").replace("%p", "22").replace("%h", "example.com")
     env = ENV | {"PATH": f"{world.folder}/bin:{ENV['PATH']}", "HOME": str(world.folder)}
     assert expected.replace("PORT", str(port)) in output("sh", "-c", script, cwd=world.folder, env=env)
 

@@ -7,6 +7,7 @@ import subprocess
 import dns.flags
 import dns.rrset
 import pytest
+import scripted
 import servers
 from conftest import ENV, SRVQ, zone_text
 from tree import DELEGATED, NS1, NS2, OLD as FORMER, Tree
@@ -88,15 +89,18 @@ def stage(world, rule, records):
     elif rule["code"] == "dnssec-bogus":
         return [validating_resolver(world, records, tamper=bool(scene))]
     elif "--probe" in rule["command"]:
-        port, trust = servers.free_port(), []
-        world.serve(re.sub("506[01]", str(port), records))
-        if scene.startswith("the certificate"):
-            pem, key = servers.certificate(world.folder, scene.split()[-1])
-            world.start(servers.tls_server(("127.0.0.1", port), pem, key))
-            trust = ["--tls-ca", pem]
-        elif scene == "the service listens on the port":
-            world.start(servers.tcp_server(("127.0.0.1", port), lambda conn, client: None))
-        return trust
+        port, steps = servers.free_port(), []
+        life, left = map(int, re.findall(r"\d+", scene)) if "days" in scene else (90, 80)
+        certificate = scripted.Certificate(world, scene.split()[-1] if "names" in scene else "example.com",
+                                           days=(left - life, left))
+        world.serve(re.sub(r" (506[01]|143) ", f" {port} ", records))
+        if "STARTTLS" in scene:
+            steps = [b"* OK\r\n", "\n", b"a OK\r\n" if "takes" in scene else b"a NO\r\n", certificate]
+        elif "certificate" in scene or "200" in scene:
+            steps = [certificate] * ("certificate" in scene) + ["\r\n\r\n", b"SIP/2.0 200 OK\r\n"]
+        if "nothing listens" not in scene:
+            world.start(servers.tcp_server(("127.0.0.1", port), scripted.script(*steps) if steps else lambda *_: None))
+        return certificate.trust
     elif scene in TREES:
         tree = Tree(world)
         tree.publish(records, **TREES[scene])

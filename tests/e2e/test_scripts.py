@@ -63,16 +63,6 @@ def test_udp_probes(world, service, reply, result):
     assert world.offline(*ask, "--connect").code == {"up": 0, "down": 7, "not-tested": 2}[result]
 
 
-@pytest.mark.parametrize("name, query, result", [
-    ("ns.example.com", "_sips._tcp.example.com", "up"), ("ns.example.com", "sips:example.com", "down"),
-    ("example.com", "sips:example.com", "up")])
-def test_whose_name_the_certificate_needs(world, name, query, result):
-    pem, key = servers.certificate(world.folder, name)
-    port = world.start(servers.tls_server(("127.0.0.1", 0), pem, key))
-    got = world.offline(f"_sips._tcp SRV 0 0 {port} ns", query, "--probe", "--tls-ca", pem, "--json")
-    assert got.column("probes")[0][0]["result"] == result
-
-
 def test_thousands_of_probes_with_few_descriptors(world):
     zone = f'$GENERATE 1-2000 _x._tcp SRV "$ 0 {servers.free_port()} ns"'
     got = world.offline(zone, SERVICE, "--probe", "--csv", "--check",

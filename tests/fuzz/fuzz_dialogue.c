@@ -1,17 +1,62 @@
-/* What a server sends to a probe, for every protocol that has a dialogue. */
+/* What a server sends to a probe, for every dialogue. The first byte picks the way it comes. */
 #include "harness.h"
 #include "probe/dialogue.h"
+#include "report/catalog.h"
+
+static void
+converse(
+    const struct dialogue *dialogue, const struct service *service, unsigned way, struct span text)
+{
+	struct arena arena = {0};
+	struct probe_result result = {0};
+	struct conversation c = {.arena = &arena,
+	    .service = service,
+	    .domain = "example.com",
+	    .host = "a.example.com",
+	    .asked_for = "example.com",
+	    .local.address.len = 4,
+	    .remote.address.len = 16,
+	    .datagram = way & 1,
+	    .secure = way & 2,
+	    .token = "twelve bytes",
+	    .status = 200,
+	    .in = {text.at, 0},
+	    .result = &result};
+	enum verdict verdict = VERDICT_MORE;
+
+	if (dialogue == NULL)
+		return;
+	REQUIRE(dialogue->available == NULL || dialogue->available(&(struct error){0}));
+	if (dialogue->open != NULL)
+		dialogue->open(&c);
+	for (size_t left = text.len, piece; left > 0 && verdict == VERDICT_MORE; left -= piece) {
+		size_t before;
+
+		c.in.len += piece = way & 4 ? MIN(left, way) : left;
+		do {
+			before = c.in.len;
+			verdict = dialogue->hear(&c);
+		} while (verdict == VERDICT_MORE && c.in.len > 0 && c.in.len < before);
+	}
+	if (result.detail != NULL)
+		harness_require_inert(
+		    &(struct buf){(char *)result.detail, strlen(result.detail), 0});
+	buf_clear(&c.out);
+	arena_clear(&arena);
+}
 
 int
 LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct span datagram = {(const char *)data, size};
-	char detail[64];
+	struct span text = {(const char *)data + 1, size - 1};
 
-	EACH_PROTOCOL (p)
-		if (p->dialogue &&
-		    p->dialogue->reply(
-		        datagram, (const uint8_t *)"twelve bytes", detail, sizeof detail))
-			harness_require_inert(&(struct buf){detail, strlen(detail), 0});
+	if (size == 0)
+		return 0;
+	EACH_PROTOCOL (p) {
+		converse(p->dialogue, p->services, data[0], text);
+		converse(p->follow_up, p->services, data[0], text);
+		EACH_SERVICE (s, p->services)
+			converse(s->dialogue, s, data[0], text);
+	}
 	return 0;
 }

@@ -30,20 +30,74 @@ START_TEST(a_label_finds_its_protocol)
 }
 END_TEST
 
-START_TEST(only_replies_count_as_signs_of_life)
-{
-	const struct dialogue *sip = catalog_protocol(span_of("sip"))->dialogue;
-	const struct dialogue *stun = catalog_protocol(span_of("stun"))->dialogue;
-	const uint8_t *token = (const uint8_t *)"twelve bytes";
-	char detail[32];
+#define XMPP \
+	"<s:stream xmlns='jabber:client' xmlns:s='http://etherx.jabber.org/streams'><s:features>"
+#define XMPP_TLS "xmlns='urn:ietf:params:xml:ns:xmpp-tls'"
+#define STUN_ID "\x21\x12\xa4\x42twelve bytes"
+#define SAYS(label, text, verdict) \
+	{ \
+		label, {text, sizeof(text) - 1}, VERDICT_##verdict \
+	}
 
-	ck_assert(sip->reply(span_of("SIP/2.0 404 Not Found\r\n"), token, detail, sizeof detail));
-	ck_assert_str_eq(detail, "SIP 404");
-	ck_assert(!sip->reply(span_of("OPTIONS sip:a SIP/2.0\r\n"), token, detail, sizeof detail));
-	ck_assert(stun->reply(
-	    BYTES("\1\x11\0\0\x21\x12\xa4\x42twelve bytes"), token, detail, sizeof detail));
-	ck_assert(!stun->reply(
-	    BYTES("\1\1\0\0\x21\x12\xa4\x42other  bytes"), token, detail, sizeof detail));
+static const struct {
+	const char *label;
+	struct span text;
+	enum verdict verdict;
+} servers[] = {
+    SAYS("_sip._tcp", "SIP/2.0 404 Not Found\r\n", UP),
+    SAYS("_sip._tcp", "\r\nSIP/2.0 100 Trying\r\nVia: a\r\n\r\nSIP/2.0 503 Busy\r\n", ERROR),
+    SAYS("_sip._tcp", "HTTP/1.1 400 Bad Request\r\n", FOREIGN),
+    SAYS("_stun._tcp", "\1\x11\0\0" STUN_ID, UP),
+    SAYS("_stun._tcp", "\1\1\0\0\x21\x12\xa4\x42other  bytes", FOREIGN),
+    SAYS("_turn._tcp", "\1\x13\0\x08" STUN_ID "\0\x09\0\4\0\0\4\1", UP),
+    SAYS("_turn._tcp", "\1\x13\0\x08" STUN_ID "\0\x09\0\4\0\0\5\x08", ERROR),
+    SAYS("_imap._tcp", "* OK hi\r\n* CAPABILITY x\r\na OK go\r\n", START_TLS),
+    SAYS("_imap._tcp", "* PREAUTH\r\n", NO_TLS),
+    SAYS("_imap._tcp", "* BYE busy\r\n", ERROR),
+    SAYS("_imap._tcp", "+OK POP3\r\n", FOREIGN),
+    SAYS("_pop3._tcp", "+OK\r\n+OK\r\n", START_TLS),
+    SAYS("_pop3._tcp", "+OK\r\n-ERR no\r\n", NO_TLS),
+    SAYS("_submission._tcp", "220-a\r\n220 b\r\n250-a\r\n250-starttls\r\n250 X\r\n220\r\n",
+        START_TLS),
+    SAYS("_submission._tcp", "220 a\r\n250 STARTTLS-not\r\n", NO_TLS),
+    SAYS("_submission._tcp", "554 go away\r\n", ERROR),
+    SAYS("_submission._tcp", "SSH-2.0-x\r\n", FOREIGN),
+    SAYS("_sieve._tcp", "\"STARTTLS\"\r\nOK\r\nOK\r\n", START_TLS),
+    SAYS("_sieve._tcp", "\"SASL\" \"\"\r\nOK\r\n", NO_TLS),
+    SAYS("_ldap._tcp", "\x30\x84\0\0\0\x0c\2\1\1\x78\7\x0a\1\0\4\0\4\0", START_TLS),
+    SAYS("_ldap._tcp", "\x30\x0c\2\1\1\x78\7\x0a\1\2\4\0\4\0", NO_TLS),
+    SAYS("_kerberos._tcp", "\0\0\0\x40\x7e", UP),
+    SAYS("_minecraft._tcp", "\x85\1\0\x82\1{", UP),
+    SAYS("_xmpp-client._tcp", XMPP "</s:features>", NO_TLS),
+    SAYS("_xmpp-client._tcp", XMPP "<starttls " XMPP_TLS "/></s:features><proceed " XMPP_TLS "/>",
+        START_TLS),
+    SAYS("_xmpp-server._tcp", XMPP, FOREIGN),
+    SAYS("_xmpp-client._tcp", "<!DOCTYPE a [<!ENTITY b 'c'>]>" XMPP, FOREIGN),
+};
+
+START_TEST(a_dialogue_reads_a_server_that_sends_a_byte_at_a_time)
+{
+	const struct known_service *known = catalog_service_of(N(servers[_i].label), NULL);
+	const struct dialogue *dialogue =
+	    known->service->dialogue ? known->service->dialogue : known->protocol->dialogue;
+	struct span text = servers[_i].text;
+	struct arena arena = {0};
+	struct conversation c = {.arena = &arena,
+	    .local.address.len = 4,
+	    .token = "twelve bytes",
+	    .in = {text.at, 0},
+	    .result = &(struct probe_result){0}};
+	enum verdict verdict = VERDICT_MORE;
+
+	row_is(text.at);
+	ck_assert(dialogue->available == NULL || dialogue->available(&(struct error){0}));
+	for (size_t i = 0; i < text.len && verdict == VERDICT_MORE; i++) {
+		c.in.len++;
+		verdict = dialogue->hear(&c);
+	}
+	ck_assert_int_eq(verdict, servers[_i].verdict);
+	buf_clear(&c.out);
+	arena_clear(&arena);
 }
 END_TEST
 
@@ -52,5 +106,6 @@ protocol_tests(TCase *tc)
 {
 	tcase_add_test(tc, every_known_service_is_found_by_its_label);
 	tcase_add_loop_test(tc, a_label_finds_its_protocol, 0, COUNT(owners));
-	tcase_add_test(tc, only_replies_count_as_signs_of_life);
+	tcase_add_loop_test(
+	    tc, a_dialogue_reads_a_server_that_sends_a_byte_at_a_time, 0, COUNT(servers));
 }

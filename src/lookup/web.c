@@ -1,0 +1,152 @@
+#include "lookup/web.h"
+
+#include "net/http.h"
+
+#define MOST_ADDRESSES 4
+
+struct download {
+	struct http_request request;
+	struct download *next;
+	struct lookup *lookup;
+	bool open;
+	struct span body;
+};
+
+static void
+close_download(struct download *download)
+{
+	download->open = false;
+	download->lookup->fetcher.waiting[STAGE_PLAN]--;
+	http_clear(&download->request);
+}
+
+static void
+downloaded(struct http_request *request)
+{
+	struct download *download = (struct download *)request;
+	struct lookup *lookup = download->lookup;
+	struct arena *arena = &lookup->report.arena;
+
+	download->body = (struct span){
+	    arena_copy(arena, request->body.data, request->body.len), request->body.len};
+	request->location = arena_strdup(arena, request->location);
+	close_download(download);
+	lookup->fetcher.progress(&lookup->fetcher, false);
+}
+
+void
+web_cancel(struct lookup *lookup)
+{
+	for (struct download *download = lookup->downloads; download != NULL;
+	     download = download->next)
+		if (download->open)
+			close_download(download);
+}
+
+static const struct download *
+download_from(struct lookup *lookup, const char *url, struct endpoint to)
+{
+	struct download *download = lookup->downloads;
+
+	while (download != NULL &&
+	    (strcmp(download->request.url, url) != 0 ||
+	        !endpoint_equal(&download->request.to, &to)))
+		download = download->next;
+	if (download != NULL)
+		return download;
+	download = arena_alloc(&lookup->report.arena, sizeof *download);
+	*download = (struct download){.next = lookup->downloads,
+	    .lookup = lookup,
+	    .open = lookup->fetcher.halted == NULL,
+	    .request = {.done = downloaded,
+	        .url = url,
+	        .to = to,
+	        .timeout = lookup->options->http_timeout,
+	        .outcome = HTTP_TIMEOUT,
+	        .why = "the deadline passed"}};
+	lookup->downloads = download;
+	if (download->open) {
+		lookup->fetcher.waiting[STAGE_PLAN]++;
+		http_start(lookup->options->http, &download->request);
+	}
+	return download;
+}
+
+/* Takes the host's addresses in turn until one is there. NULL with `*page` set, if it has none. */
+static const struct download *
+download_url(struct lookup *lookup, const char *url, struct web_page *page)
+{
+	struct span rest = span_from(span_of(url), strlen("https://"));
+	const struct download *last = NULL;
+	struct query host = {0};
+	struct error ignored;
+	const struct fetch *families[2];
+
+	*page = (struct web_page){
+	    .outcome = PAGE_BROKEN, .why = "it redirects to a URL without a valid host"};
+	if (!query_set_host(&host, span_cut(&rest, "/?#"), true, &lookup->report.arena, &ignored))
+		return NULL;
+	host.port = host.port ? host.port : HTTPS_PORT;
+	if (host.name == NULL)
+		return download_from(lookup, url, (struct endpoint){host.literal, host.port, 0});
+	families[0] = fetch_need(&lookup->fetcher, host.name, TYPE_A, STAGE_PLAN);
+	families[1] = fetch_need(&lookup->fetcher, host.name, TYPE_AAAA, STAGE_PLAN);
+	*page = (struct web_page){.outcome = PAGE_ABSENT, .why = "its host has no address"};
+	for (size_t i = 0; i < COUNT(families); i++) {
+		if (!outcome_is_known(families[i]->outcome))
+			*page = (struct web_page){.outcome = families[i]->outcome == OUTCOME_PENDING
+			        ? PAGE_PENDING
+			        : PAGE_UNKNOWN,
+			    .why = families[i]->why};
+		for (size_t j = 0; j < MIN(families[i]->records.len, MOST_ADDRESSES) &&
+		     lookup->options->families & 1U << i;
+		     j++) {
+			const struct rr *rr = &families[i]->records.at[j];
+
+			last = download_from(lookup, url,
+			    (struct endpoint){address_of(rr->data, rr->len), host.port, 0});
+			if (last->open ||
+			    (last->request.outcome != HTTP_UNREACHABLE &&
+			        last->request.outcome != HTTP_TIMEOUT))
+				return last;
+		}
+	}
+	return last;
+}
+
+struct web_page
+web_get(struct lookup *lookup, const char *url)
+{
+	static const enum page_outcome failures[] = {[HTTP_UNREACHABLE] = PAGE_ABSENT,
+	    [HTTP_UNTRUSTED] = PAGE_BROKEN,
+	    [HTTP_TIMEOUT] = PAGE_UNKNOWN,
+	    [HTTP_BROKEN] = PAGE_BROKEN};
+	struct arena *arena = &lookup->report.arena;
+	struct web_page page;
+	struct error error;
+
+	if (!http_available(&error))
+		return (struct web_page){
+		    .outcome = PAGE_UNKNOWN, .why = arena_strdup(arena, error.text)};
+	for (int redirects = 0; redirects <= LIMIT_REDIRECTS; redirects++) {
+		const struct download *download = download_url(lookup, url, &page);
+		const struct http_request *request = download ? &download->request : NULL;
+
+		if (download == NULL || download->open)
+			return download ? (struct web_page){.outcome = PAGE_PENDING} : page;
+		if (request->outcome != HTTP_REPLY)
+			return (struct web_page){
+			    .outcome = failures[request->outcome], .why = request->why};
+		if (request->status == 200)
+			return (struct web_page){.outcome = PAGE_FOUND, .body = download->body};
+		if ((url = request->location) == NULL)
+			return (struct web_page){
+			    .outcome = request->status / 100 == 4 ? PAGE_ABSENT : PAGE_BROKEN,
+			    .why = arena_printf(arena, "HTTP status %ld", request->status)};
+		if (!span_starts(span_of(url), "https://"))
+			return (struct web_page){.outcome = PAGE_BROKEN,
+			    .why = "it redirects to a URL that is not HTTPS"};
+	}
+	return (struct web_page){.outcome = PAGE_BROKEN,
+	    .why = "it redirects more often than the limit of " QUOTE(LIMIT_REDIRECTS)};
+}

@@ -1,0 +1,58 @@
+/* HTTPS by libcurl, on the loop. It connects only to the address that it is handed. */
+#ifndef SRVQ_NET_HTTP_H
+#define SRVQ_NET_HTTP_H
+
+#include "dns/address.h"
+#include "net/loop.h"
+#include "net/tls.h"
+#include "util/list.h"
+
+#define LIMIT_HTTP_BODY 65535
+
+/* Zero it and set the first two members. */
+struct http {
+	struct loop *loop;
+	struct tls *tls;
+	void *multi;
+	struct timer timer;
+};
+
+enum http_outcome {
+	HTTP_REPLY,
+	HTTP_UNREACHABLE,
+	HTTP_UNTRUSTED,
+	HTTP_TIMEOUT,
+	HTTP_BROKEN,
+};
+
+struct http_request {
+	/* Never called from inside http_start. It may clear the request. */
+	void (*done)(struct http_request *request);
+	const char *url;
+	struct endpoint to;
+	usec timeout;     /* 0 for none. */
+	const char *type; /* Of the content of a POST, and of the reply that is wanted. */
+	struct span content;
+
+	enum http_outcome outcome;
+	long status;
+	struct buf body;
+	/* These last until http_clear, and may be NULL. */
+	const char *why, *location, *reply_type;
+	uint32_t age;
+
+	struct http *http;
+	void *easy;
+	struct curl_slist *connect_to, *headers;
+};
+
+/* Whether this build, and this machine, can make requests. */
+bool http_available(struct error *error);
+/* Only if so. Requests with content share one HTTP/2 connection; no redirect is followed. */
+void http_start(struct http *http, struct http_request *request);
+/* Ends the request, finished or not. Harmless if it never started. */
+void http_clear(struct http_request *request);
+/* No request may be open. */
+void http_close(struct http *http);
+
+#endif

@@ -1,0 +1,24 @@
+/* Judges a server's certificate as the protocol's clients do. */
+#ifndef SRVQ_PROBE_CERTIFICATE_H
+#define SRVQ_PROBE_CERTIFICATE_H
+
+#include "net/stream.h"
+#include "report/probe.h"
+#include "report/protocol.h"
+
+struct identity {
+	struct certificate_rule rule;
+	const char *domain, *host;
+	struct span service; /* For an SRV-ID, which may also have ... */
+	const char *alpn;    /* ... this name. */
+	struct rrs tlsa;
+	const char *tlsa_base;
+};
+
+/* The n-th name to try in SNI, or NULL. */
+const char *identity_name(const struct identity *identity, size_t n);
+/* Sets the result's certificate, and on a fault its fault and detail. The stream has seen one. */
+void certificate_judge(struct probe_result *result, const struct stream *stream,
+    const struct identity *identity, struct arena *arena);
+
+#endif

@@ -1,0 +1,37 @@
+/* JSON and YAML as one kind of tree, in which every value knows its line. */
+#ifndef SRVQ_UTIL_DOCUMENT_H
+#define SRVQ_UTIL_DOCUMENT_H
+
+#include "util/error.h"
+#include "util/mem.h"
+#include "util/str.h"
+
+#define LIMIT_DOCUMENT_DEPTH 32
+
+enum value_kind {
+	VALUE_SCALAR, /* Numbers and booleans are text too, and null is empty. */
+	VALUE_LIST,
+	VALUE_MAP,
+};
+
+struct value {
+	enum value_kind kind;
+	uint32_t line;
+	struct span key; /* If it is a member of a map. */
+	struct span text;
+	const struct value *first, *next;
+};
+
+#define EACH_VALUE(v, parent) \
+	for (const struct value *v = (parent) ? (parent)->first : NULL; v != NULL; v = v->next)
+
+bool json_available(struct error *error);
+/* All memory is the arena's. An error starts with its line, as in "3: ...". */
+const struct value *document_from_json(struct arena *arena, struct span text, struct error *error);
+
+/* NULL if there is no such member, or no map. */
+const struct value *value_member(const struct value *map, const char *key);
+/* Its text; empty in the same cases. */
+struct span value_text(const struct value *map, const char *key);
+
+#endif

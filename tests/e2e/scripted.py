@@ -1,0 +1,97 @@
+"""Scripted peers for the probes, and certificates for them."""
+
+import contextlib
+import datetime
+import json
+import re
+import socket
+import ssl
+
+import servers
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+
+PEM = serialization.Encoding.PEM
+SRV_ID, XMPP_ADDR = map(x509.ObjectIdentifier, ("1.3.6.1.5.5.7.8.7", "1.3.6.1.5.5.7.8.5"))
+
+
+def alternative_name(text):
+    if text.startswith("_"):
+        return x509.OtherName(SRV_ID, bytes([0x16, len(text)]) + text.encode())
+    if text.startswith("xmpp:"):
+        return x509.OtherName(XMPP_ADDR, bytes([0x0c, len(text) - 5]) + text[5:].encode())
+    return x509.UniformResourceIdentifier(text) if ":" in text else x509.DNSName(text)
+
+
+class Certificate:
+    """Self-signed, and added to the file that `trust` names. `days` are its start and end, from now."""
+
+    def __init__(self, world, *names, days=(-1, 89)):
+        key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.utcnow()
+        serial = x509.random_serial_number()
+        subject = x509.Name([x509.NameAttribute(x509.NameOID.ORGANIZATION_NAME, f"Test {serial % 10**9}")])
+        start, end = (now + datetime.timedelta(days=day) for day in days)
+        self.x509 = x509.CertificateBuilder(subject, subject, key.public_key(), serial, start, end).add_extension(
+            x509.SubjectAlternativeName(map(alternative_name, names)), False).sign(key, hashes.SHA256())
+        self.pem = world.file(f"{serial}.pem", self.x509.public_bytes(PEM))
+        self.key = world.file(f"{serial}.key", key.private_bytes(PEM, serialization.PrivateFormat.PKCS8,
+                                                                 serialization.NoEncryption()))
+        self.trust = ["--tls-ca", world.folder / "trusted.pem"]
+        with self.trust[1].open("ab") as trusted:
+            trusted.write(self.pem.read_bytes())
+        self.context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        self.context.load_cert_chain(self.pem, self.key)
+
+
+def script(*steps):
+    """A handler for a connection. Bytes are sent, a pattern is waited for, and a certificate starts TLS."""
+
+    def handle(conn, client):
+        for step in steps:
+            if isinstance(step, bytes):
+                conn.sendall(step)
+            elif isinstance(step, Certificate):
+                conn = step.context.wrap_socket(conn, server_side=True)
+            elif callable(step):
+                conn.sendall(step(conn.recv(4096)))
+            else:
+                read_until(conn, step)
+        with conn:
+            while conn.recv(4096):
+                pass
+
+    return handle
+
+
+def read_until(conn, pattern):
+    heard = ""
+    while not re.search(pattern, heard):
+        if not (more := conn.recv(1)):
+            raise EOFError
+        heard += more.decode("latin-1")
+    return heard
+
+
+def listen(world, *steps, host="127.0.0.1", port=0):
+    return world.start(servers.tcp_server((host, port), script(*steps)))
+
+
+def web(world, certificate, pages, host="127.0.0.1", port=0):
+    """`pages` maps a path to a document, a status, the URL to redirect to, or the bytes of a body."""
+
+    def handle(conn, client):
+        with certificate.context.wrap_socket(conn, server_side=True) as secure:
+            page = pages.get(read_until(secure, "\r\n\r\n").split()[1], 404)
+            head = {str: f"302 x\r\nLocation: {page}", int: f"{page} x"}.get(type(page), "200 x")
+            body = page if isinstance(page, bytes) else json.dumps(page).encode()
+            secure.sendall(f"HTTP/1.1 {head}\r\nContent-Length: {len(body)}\r\n\r\n".encode() + body)
+
+    return world.start(servers.tcp_server((host, port), handle))
+
+
+@contextlib.contextmanager
+def black_hole():
+    """A port that drops handshakes, as its backlog is full."""
+    with socket.create_server(("127.0.0.1", 0), backlog=0) as hole, socket.create_connection(hole.getsockname()):
+        yield hole.getsockname()[1]

@@ -52,6 +52,11 @@ support_for(const struct check *check, struct subject subject)
 		if (subject.rr != NULL && subject.rr->type == set->fetch->question.type &&
 		    name_equal(subject.rr->owner, set->fetch->end))
 			subject.fetch = set->fetch;
+	for (size_t i = 0; i < report->consulted.len && subject.fetch == NULL && subject.rr != NULL;
+	     i++)
+		if (subject.rr->type == report->consulted.at[i]->question.type &&
+		    name_equal(subject.rr->owner, report->consulted.at[i]->end))
+			subject.fetch = report->consulted.at[i];
 	if (subject.fetch == NULL)
 		return SUPPORT_UNKNOWN;
 	support = consensus_support(subject.fetch, subject.rr);

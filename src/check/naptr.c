@@ -81,6 +81,24 @@ naptr_flags(struct check *check, const struct step *step)
 }
 
 void
+naptr_service(struct check *check, const struct step *step)
+{
+	struct naptr rule = rr_naptr(step->rule);
+	struct span meant = {0};
+	const char *fault =
+	    step->depth > 0 && is_lint(check) ? NULL : field_fault(&rule, &meant, check->arena);
+
+	if (fault == NULL)
+		return;
+	rule.service = meant;
+	check_say(check, about_record(step->rule), "no client matches the service of %s: %s",
+	    describe(check, step), fault)
+	    ->fix = meant.len > 0
+	    ? check_naptr(check, step->rule, rule)
+	    : "write the field as the protocol's specification has it, as in SIP+D2U or E2U+sip";
+}
+
+void
 naptr_dead_end(struct check *check, const struct step *step)
 {
 	struct naptr rule = rr_naptr(step->rule);

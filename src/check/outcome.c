@@ -49,6 +49,12 @@ zone_syntax(struct check *check)
 }
 
 void
+option_ignored(struct check *check)
+{
+	say_remarks(check, REMARK_OPTION_IGNORED);
+}
+
+void
 profile_rule(struct check *check)
 {
 	say_remarks(check, REMARK_VIOLATION);
@@ -140,7 +146,8 @@ void
 fallback_used(struct check *check)
 {
 	EACH (const struct entry, entry, check->report->entries) {
-		if (entry->source == ENTRY_FALLBACK && check->causes.count == 0) {
+		if (entry->source == ENTRY_FALLBACK && check->causes.count == 0 &&
+		    check->report->entries.at[0].set == NULL) {
 			check_say(check, about_query(check),
 			    "no SRV record was found, so clients use the address of %s on port %u",
 			    entry->host->text, entry->port);

@@ -34,6 +34,17 @@ moved(struct check *check, const struct fetch *fetch, const uint8_t *owner)
 	    check_record(check, &rr), fetch->records.len - 1);
 }
 
+/* Records at a bare name do not say what they are for. Where it matters, their port has to. */
+static bool
+may_be_meant(const struct check *check, const struct fetch *missing, const struct fetch *bare)
+{
+	const struct known_service *known = catalog_service_of(missing->question.name, NULL);
+	uint16_t port = rr_srv(bare->records.at).port;
+
+	return (known != NULL && known->service->port == port) ||
+	    (check->report->query.kind == QUERY_NAME && (known == NULL || !catalog_has_port(port)));
+}
+
 /* Reports where the records of a missing name stand instead. */
 static void
 say_near_miss(
@@ -46,7 +57,8 @@ say_near_miss(
 	     i++) {
 		const struct fetch *found = evidence->near_misses.at[i].fetch;
 
-		if (evidence->near_misses.at[i].kind != kind || !near_miss_is_real(found))
+		if (evidence->near_misses.at[i].kind != kind || !near_miss_is_real(found) ||
+		    (kind == NEAR_BARE && !may_be_meant(check, missing, found)))
 			continue;
 		check_say(check,
 		    (struct subject){found->end, about_fetch(found).place, NULL, missing},
@@ -118,6 +130,42 @@ label_fault(
 	                                                       : "a label lacks its underscore";
 }
 
+/* The name that was meant by _sip.sub._udp.DOMAIN; NULL if it is not of that form. */
+static const uint8_t *
+unsplit(struct check *check, const uint8_t *name)
+{
+	const uint8_t *sub = name_parent(name), *protocol = sub;
+
+	while (!name_is_root(protocol) && !has_underscore(name_label(protocol)))
+		protocol = name_parent(protocol);
+	if (!has_underscore(name_label(name)) || protocol == sub ||
+	    !label_is_protocol(name_label(protocol)) || label_is_protocol(name_label(sub)))
+		return NULL;
+	return name_join(check->arena, name, sub,
+	    name_join(check->arena, protocol, name_parent(protocol),
+	        name_join(check->arena, sub, protocol, name_parent(protocol))));
+}
+
+static void
+say_misplaced(struct check *check, const struct fetch *fetch)
+{
+	const uint8_t *name = fetch->question.name, *zone = check->report->query.zone,
+	              *meant = unsplit(check, name);
+
+	if (meant != NULL)
+		check_say(check, about_fetch(fetch),
+		    "no client asks for %s: a subdomain stands between its service and protocol",
+		    check_name(check, name))
+		    ->fix = moved(check, fetch, meant);
+	else if (zone != NULL && name_equal(name, zone) && !has_underscore(name_label(name)) &&
+	    catalog_has_port(rr_srv(fetch->records.at).port))
+		check_say(check, about_fetch(fetch),
+		    "%s has SRV records itself, where clients put service and protocol in front",
+		    check_name(check, name))
+		    ->fix = arena_printf(
+		    check->arena, "move them to _SERVICE._PROTOCOL.%s", check_name(check, name));
+}
+
 void
 owner_labels(struct check *check, const struct set *set)
 {
@@ -127,9 +175,15 @@ owner_labels(struct check *check, const struct set *set)
 	const char *fault;
 
 	say_near_miss(check, fetch, NEAR_LABELS, "its first labels are not _service._protocol");
-	if (fetch->question.type != TYPE_SRV || fetch->records.len == 0 || set->by_naptr ||
-	    (fault = label_fault(name, &service, &protocol, &domain)) == NULL)
+	say_near_miss(
+	    check, fetch, NEAR_SUBDOMAIN, "the subdomain belongs behind _service._protocol");
+	say_near_miss(check, fetch, NEAR_BARE, "they lack _service._protocol in front");
+	if (fetch->question.type != TYPE_SRV || fetch->records.len == 0 || set->by_naptr)
 		return;
+	if ((fault = label_fault(name, &service, &protocol, &domain)) == NULL) {
+		say_misplaced(check, fetch);
+		return;
+	}
 	if (span_is(name_label(name), "*") || name_is_consul(name) ||
 	    name_kubernetes_zone(name) != NULL || fetch->answers.at[0]->wildcard)
 		return;

@@ -126,13 +126,13 @@ const struct rule rules[] = {
 	.needs_evidence = true,
 }, {
 	.code = "target-is-address", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
-	.summary = "The target is an IP address spelt as a name",
+	.summary = "The target or replacement is an IP address spelt as a name",
 	.reason = "A target is always a domain name. Clients look 192.0.2.1 up as a name of four labels, with "
 	    "the origin behind it if the final dot is missing, and find nothing.",
 	.source = "RFC 2782, Target",
 	.faulty = "_sip._udp SRV 10 50 5060 192.0.2.1\n",
 	.corrected = HEALTHY,
-	.target = target_is_address,
+	.target = target_is_address, .step = replacement_is_address,
 }, {
 	.code = "target-origin-doubled", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "A missing final dot put the origin behind the target",
@@ -181,6 +181,16 @@ const struct rule rules[] = {
 	.corrected = HEALTHY,
 	.target = target_is_alias,
 }, {
+	.code = "target-proxied", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
+	.summary = "The target is behind Cloudflare's proxy",
+	.reason = "The proxy carries only HTTP and HTTPS, on a few ports. Where the target of an SRV "
+	    "record in its own zones is proxied, Cloudflare answers with a made-up name that starts "
+	    "with _dc-srv; that mostly works, and is a note.",
+	.source = "Cloudflare's lists of address ranges and network ports",
+	.faulty = SRV "sip1 A 104.16.0.1\n",
+	.corrected = HEALTHY,
+	.target = target_proxied, .any_entry = true,
+}, {
 	.code = "target-not-hostname", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "The target has an underscore, or is a single label",
 	.reason = "Resolver libraries and servers that check host names refuse an underscore. A single label "
@@ -210,12 +220,43 @@ const struct rule rules[] = {
 	.code = "fields-swapped", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "The port stands where the priority or the weight belongs",
 	.reason = "The fields are priority, weight, port and target, but DNS panels ask for them in other "
-	    "orders. Here the service's usual port is in another field, and the port is a low number that "
+	    "orders. Here a usual port of the service or a sibling is in another field, and the port is a low number that "
 	    "no known service has.",
 	.source = "RFC 2782, The format of the SRV RR",
 	.faulty = "_sip._udp SRV 10 5060 50 sip1\n" HOST,
 	.corrected = HEALTHY,
 	.srv = fields_swapped,
+}, {
+	.code = "port-mismatch", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
+	.summary = "The port is the usual one of another service",
+	.reason = "On the port of its twin with or without TLS, or of a sibling, a client meets a server "
+	    "that it cannot talk to. The port of an unrelated service is a note. 443 and 8443 are "
+	    "never reported, and nor is a port where a probe has heard the right protocol.",
+	.source = "RFC 8314, section 5.1, among others",
+	.faulty = "_imaps._tcp SRV 0 1 143 sip1\n" HOST,
+	.corrected = "_imaps._tcp SRV 0 1 993 sip1\n" HOST,
+	.command = "--check _imaps._tcp.example.com",
+	.target = port_mismatch,
+}, {
+	.code = "port-skips-srv", .severity = SEVERITY_ERROR, .layer = LAYER_QUERY,
+	.summary = "A port in the URI turns SRV off",
+	.reason = "With a port, clients look up the addresses of the domain and nothing else. It is an "
+	    "error if they find no server that way, and otherwise a note.",
+	.source = "RFC 3263, section 4.2",
+	.faulty = HEALTHY,
+	.corrected = HOST "@ A 192.0.2.1\n",
+	.command = "--check sip:example.com:5060",
+	.whole = port_skips_srv,
+}, {
+	.code = "port-unknown", .severity = SEVERITY_NOTE, .layer = LAYER_QUERY,
+	.summary = "A rule with flag A gives no port",
+	.reason = "Such a rule leaves the port to the protocol. Where srvq does not know the protocol, it "
+	    "shows port 0.",
+	.source = "RFC 3958, section 2.2.3",
+	.faulty = "@ NAPTR 10 10 a EM:protB \"\" sip1\n" HOST,
+	.corrected = "@ NAPTR 10 10 a EM:ldap \"\" sip1\n" HOST,
+	.command = "--naptr example.com",
+	.target = port_unknown, .explains_gap = true,
 }, {
 	.code = "duplicate-target", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "One host and port is in two records of a set",
@@ -263,7 +304,7 @@ const struct rule rules[] = {
 	.set = owner_origin_doubled,
 }, {
 	.code = "owner-labels", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
-	.summary = "The first labels are reversed, repeated, or lack an underscore",
+	.summary = "The first labels are misplaced, repeated, or lack an underscore",
 	.reason = "Clients ask for _service._protocol.domain and nothing else. Wildcards, names that a NAPTR "
 	    "record points at, and the names of Consul and Kubernetes are not reported.",
 	.source = "RFC 2782, The format of the SRV RR",
@@ -361,6 +402,17 @@ const struct rule rules[] = {
 	.corrected = "@ NAPTR 10 10 \"s\" \"SIP+D2U\" \"\" _sip._udp\n" HEALTHY,
 	.command = LINT,
 	.step = naptr_flags, .explains_gap = true,
+}, {
+	.code = "naptr-service", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
+	.summary = "No client matches the service field",
+	.reason = "Clients compare the field with the few that they know, and pass over any other in "
+	    "silence. This one is close to a known field, or has a space or an empty part. Fields "
+	    "of protocols that srvq does not know are otherwise left alone.",
+	.source = "RFC 3403, section 4.1",
+	.faulty = "@ NAPTR 10 10 u E2U_sip \"!.*!sip:a@example.com!\" .\n",
+	.corrected = "@ NAPTR 10 10 u E2U+sip \"!.*!sip:a@example.com!\" .\n",
+	.command = LINT,
+	.step = naptr_service,
 }, {
 	.code = "naptr-dead-end", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "A rule leads to no record",
@@ -527,6 +579,27 @@ const struct rule rules[] = {
 	.corrected = "_sip._tcp SRV 10 50 5060 sip1\n" LOOPBACK "; the server answers 200\n",
 	.command = "--check --probe _sip._tcp.example.com",
 	.whole = target_silent,
+}, {
+	.code = "client-differs", .severity = SEVERITY_WARNING, .layer = LAYER_CLIENT,
+	.summary = "The client does not do what the records mean",
+	.reason = "With its default settings, the client of --client passes records over, mixes "
+	    "priorities, or shares contacts out more than five points from the weights. It is an "
+	    "error if the client gets no server from the set.",
+	.source = "srvq-clients(7)",
+	.faulty = "_sip._udp SRV 10 90 5060 sip1\n_sip._udp SRV 10 10 5060 sip2\n" TWO_HOSTS,
+	.corrected = "_sip._udp SRV 10 23040 5060 sip1\n_sip._udp SRV 10 2560 5060 sip2\n" TWO_HOSTS,
+	.command = "--client haproxy _sip._udp.example.com",
+	.whole = client_differs, .explains_gap = true,
+}, {
+	.code = "option-ignored", .severity = SEVERITY_NOTE, .layer = LAYER_QUERY,
+	.summary = "The profile has no use for an option",
+	.reason = "The result is the same as without the option, which may not be what was expected. The "
+	    "example is corrected by leaving the option out.",
+	.source = "srvq-profiles(7)",
+	.faulty = "_ldap._tcp SRV 0 0 389 sip1\n" HOST "; --site paris is given\n",
+	.corrected = "_ldap._tcp SRV 0 0 389 sip1\n" HOST,
+	.command = "--profile ldap example.com",
+	.whole = option_ignored, .explains_gap = true,
 }, {
 	.code = "special-domain", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "A lookup under a special-use name failed",

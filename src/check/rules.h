@@ -6,6 +6,7 @@
 
 /* target.c: the name and the addresses that one record points at. */
 bool target_is_address(struct check *check, const struct entry *entry);
+void replacement_is_address(struct check *check, const struct step *step);
 bool target_origin_doubled(struct check *check, const struct entry *entry);
 bool target_unsafe(struct check *check, const struct entry *entry);
 bool target_no_address(struct check *check, const struct entry *entry);
@@ -27,6 +28,17 @@ void many_targets(struct check *check, const struct set *set);
 void too_many_records(struct check *check, const struct set *set);
 void cname_and_other_data(struct check *check, const struct set *set);
 
+/* port.c */
+bool port_mismatch(struct check *check, const struct entry *entry);
+bool port_unknown(struct check *check, const struct entry *entry);
+void port_skips_srv(struct check *check);
+
+/* proxy.c */
+bool target_proxied(struct check *check, const struct entry *entry);
+
+/* client.c */
+void client_differs(struct check *check);
+
 /* owner.c: the name that records stand under. */
 void owner_origin_doubled(struct check *check, const struct set *set);
 void owner_labels(struct check *check, const struct set *set);
@@ -39,6 +51,7 @@ const uint8_t *doubled_suffix(const uint8_t *name);
 void naptr_regexp(struct check *check, const struct step *step);
 void naptr_regexp_and_replacement(struct check *check, const struct step *step);
 void naptr_flags(struct check *check, const struct step *step);
+void naptr_service(struct check *check, const struct step *step);
 void naptr_dead_end(struct check *check, const struct step *step);
 void naptr_loop(struct check *check, const struct step *step);
 void naptr_transport_mismatch(struct check *check, const struct step *step);
@@ -92,6 +105,7 @@ void no_records(struct check *check);
 /* outcome.c */
 void too_few_targets(struct check *check);
 void zone_syntax(struct check *check);
+void option_ignored(struct check *check);
 void profile_rule(struct check *check);
 void lookup_failed(struct check *check);
 void fallback_used(struct check *check);

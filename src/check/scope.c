@@ -99,7 +99,10 @@ scope_describe(struct report *report)
 	if (t.probes > 0)
 		scopes[LAYER_SERVICE] = (struct scope){
 		    true, arena_printf(&report->arena, "%zu of %zu addresses up", t.up, t.probes)};
-	scopes[LAYER_CLIENT] = (struct scope){false, "add --client NAME"};
+	scopes[LAYER_CLIENT] =
+	    (struct scope){false, report->client ? "there are no targets" : "add --client NAME"};
+	if (report->client != NULL && report->entries.len > 0)
+		scopes[LAYER_CLIENT] = (struct scope){true, report->client->title};
 	report->scopes = scopes;
 
 	buf_puts(&text, t.tcp ? ", UDP against TCP" : "");

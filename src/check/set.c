@@ -40,13 +40,27 @@ service_of(const struct set *set)
 	return known ? known->service : NULL;
 }
 
+/* Numbers up to this are too common as weights to say anything of a related service. */
+#define USUAL_WEIGHTS 100
+
+static bool
+is_familiar_port(const struct known_service *known, uint16_t number)
+{
+	return number == known->service->port ||
+	    (number > USUAL_WEIGHTS && catalog_has_port(number) &&
+	        catalog_relative(known, number) != NULL);
+}
+
 static bool
 looks_swapped(const struct set *set, struct srv srv)
 {
-	const struct service *service = srv.port < FIRST_FREE_PORT ? service_of(set) : NULL;
+	const struct known_service *known =
+	    srv.port < FIRST_FREE_PORT && !catalog_has_port(srv.port)
+	    ? catalog_service_of(set->fetch->question.name, NULL)
+	    : NULL;
 
-	return service != NULL && (srv.priority == service->port || srv.weight == service->port) &&
-	    !catalog_has_port(srv.port) && !name_is_root(srv.target);
+	return known != NULL && !name_is_root(srv.target) &&
+	    (is_familiar_port(known, srv.priority) || is_familiar_port(known, srv.weight));
 }
 
 void
@@ -73,17 +87,24 @@ fields_swapped(struct check *check, const struct set *set)
 {
 	EACH (const struct rr, rr, set->fetch->records) {
 		struct srv srv = rr_srv(rr), meant = srv;
+		const struct known_service *known;
+		bool first;
 
 		if (!looks_swapped(set, srv))
 			continue;
-		meant.port = service_of(set)->port;
-		meant.priority = srv.priority == meant.port ? srv.weight : srv.priority;
+		known = catalog_service_of(set->fetch->question.name, NULL);
+		first = is_familiar_port(known, srv.priority);
+		meant.port = known->service->port;
+		meant.priority = first ? srv.weight : srv.priority;
 		meant.weight = srv.port;
 		check_say(check, about_record(rr),
-		    "the usual port %u stands as the %s, so clients connect to %s on port %u; the "
+		    "the usual port %u%s stands as the %s, so clients connect to %s on port %u; "
+		    "the "
 		    "order is priority, weight, port",
-		    meant.port, srv.priority == meant.port ? "priority" : "weight",
-		    check_name(check, srv.target), srv.port)
+		    first ? srv.priority : srv.weight,
+		    (first ? srv.priority : srv.weight) == meant.port ? ""
+		                                                      : " of a related service",
+		    first ? "priority" : "weight", check_name(check, srv.target), srv.port)
 		    ->fix = check_srv(check, rr, meant);
 	}
 }
@@ -205,14 +226,9 @@ answer_over_512(struct check *check, const struct set *set)
 	const struct fetch *fetch = set->fetch;
 	uint16_t type = fetch->question.type;
 	const struct known_service *known;
-	size_t size = HEADER_SIZE + name_size(fetch->question.name) + 4;
+	size_t size = fetch_size(fetch);
 	struct finding *finding;
 
-	/* Each record takes a pointer to its owner, ten fixed bytes, and its data. */
-	for (size_t i = 0; i < fetch->aliases.len; i++)
-		size += 12U + fetch->aliases.at[i]->len;
-	EACH (const struct rr, rr, fetch->records)
-		size += 12U + rr->len;
 	if (size <= CLASSIC_SIZE || fetch->records.len == 0 ||
 	    (type != TYPE_SRV && type != TYPE_NAPTR))
 		return;

@@ -18,32 +18,48 @@ retargeted(struct check *check, const struct entry *entry, const uint8_t *target
 	return check_srv(check, entry->rr, srv);
 }
 
+/* Returns whether the name, which stands in that record, is an address. */
+static bool
+say_address(struct check *check, const struct rr *rr, const uint8_t *name, const char *host)
+{
+	const char *field = rr->type == TYPE_SRV ? "target" : "replacement";
+	const uint8_t *rest = name_parent(name);
+	struct span text = name_label(name);
+	struct address address;
+
+	if (!span_has(text, ':')) {
+		rest = name_skip(name, 4);
+		text = (struct span){host, (size_t)(rest - name) - 1};
+	}
+	/* Names like 192.0.2.1.nip.io are meant as they are. */
+	if (!address_parse(&address, span_trim(text, "[]")) || !name_within(rr->owner, rest))
+		return false;
+	check_say(check, about_record(rr),
+	    "the %s %s is the address %s spelt as a name; clients look that name up, and never "
+	    "use it as an address",
+	    field, host, address_text(check->arena, &address))
+	    ->fix = arena_printf(check->arena,
+	    "give a host name an %s record for %s, and make that name the %s",
+	    address.len == 4 ? "A" : "AAAA", address_text(check->arena, &address),
+	    rr->type == TYPE_SRV ? field
+	                         : "replacement of a rule with flag A, or an SRV record's target");
+	return true;
+}
+
 bool
 target_is_address(struct check *check, const struct entry *entry)
 {
-	const uint8_t *name = entry->host->name, *rest;
-	struct address address;
-	struct span text;
+	return entry->source != ENTRY_URI &&
+	    (!entry->host->safe || is_digit(entry->host->name[1])) &&
+	    say_address(check, entry->rr, entry->host->name, entry->host->text);
+}
 
-	if (!is_srv(entry) || (entry->host->safe && !is_digit(name[1])))
-		return false;
-	text = name_label(name);
-	rest = name_parent(name);
-	if (!span_has(text, ':')) {
-		rest = name_skip(name, 4);
-		text = (struct span){entry->host->text, (size_t)(rest - name) - 1};
-	}
-	/* Names like 192.0.2.1.nip.io are meant as they are. */
-	if (!address_parse(&address, span_trim(text, "[]")) || !name_within(entry->rr->owner, rest))
-		return false;
-	check_say(check, about_record(entry->rr),
-	    "the target %s is the address %s spelt as a name; clients look that name up, and never "
-	    "use it as an address",
-	    entry->host->text, address_text(check->arena, &address))
-	    ->fix = arena_printf(check->arena,
-	    "give a host name an %s record for %s, and make that name the target",
-	    address.len == 4 ? "A" : "AAAA", address_text(check->arena, &address));
-	return true;
+void
+replacement_is_address(struct check *check, const struct step *step)
+{
+	if (step->found != NULL && step->found->records.len == 0 && !name_is_root(step->name) &&
+	    say_address(check, step->rule, step->name, check_name(check, step->name)))
+		check_explain(check, step->found);
 }
 
 /* Whether the labels of `name` before `origin` look like a full name by themselves. */

@@ -13,6 +13,8 @@ choices_of(const struct option *option, const struct vocabulary *words)
 
 	if (span_is(value, "PROFILE"))
 		return words->profiles;
+	if (span_is(value, "CLIENT"))
+		return words->clients;
 	if (span_is(value, "ROLE"))
 		return words->roles;
 	if (span_is(value, "LIST"))

@@ -38,7 +38,8 @@ put_line(struct buf *out, const struct option *first)
 	}
 	buf_repeat(out, " ", HELP_COLUMN + 1 - MIN(out->len - start, HELP_COLUMN - 1));
 	for (const struct option *o = first; o < end; o++)
-		buf_printf(out, "%s%s", o == first ? "" : "; ", o->help + (o != first));
+		if (o->help[o != first] != '\0')
+			buf_printf(out, "%s%s", o == first ? "" : "; ", o->help + (o != first));
 	buf_putc(out, '\n');
 	return end;
 }

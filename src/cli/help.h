@@ -6,7 +6,7 @@
 
 /* The values that only other modules know, separated by spaces. */
 struct vocabulary {
-	const char *profiles, *roles, *codes, *transports;
+	const char *profiles, *roles, *codes, *transports, *clients;
 };
 
 struct option;

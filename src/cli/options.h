@@ -15,7 +15,7 @@ struct options {
 	struct words queries, servers, zones, files, ignore;
 	const char *service, *profile, *type, *class;
 	bool naptr, discover;
-	const char *naptr_service, *naptr_input, *enum_suffix, *transports, *site, *role;
+	const char *naptr_service, *naptr_input, *enum_suffix, *transports, *site, *role, *client;
 	bool all_orders;
 
 	uint64_t port, tries, bufsize, concurrency;
@@ -38,7 +38,7 @@ struct options {
 	uint64_t min_targets, authority_port;
 
 	const char *encode, *decode, *explain, *completion;
-	bool list_checks, list_profiles, help, version, ignored;
+	bool list_checks, list_profiles, list_clients, help, version, ignored;
 };
 
 enum option_kind {

@@ -177,6 +177,23 @@ parse_three_words(
 	        error);
 }
 
+/* RFC 3986 section 3.2.1, less the colons after the first. */
+static bool
+needs_escaping(struct span user_info)
+{
+	size_t colons = 0;
+
+	for (size_t i = 0; i < user_info.len; i++) {
+		const char *p = user_info.at + i;
+
+		if (is_one_of(*p, "/?@") || (*p == ':' && colons++ > 0) ||
+		    (*p == '%' &&
+		        (i + 2 >= user_info.len || hex_value(p[1]) < 0 || hex_value(p[2]) < 0)))
+			return true;
+	}
+	return false;
+}
+
 void
 query_parse(struct query *query, const struct span *words, size_t count,
     const struct query_rules *options, struct arena *arena)
@@ -190,8 +207,9 @@ query_parse(struct query *query, const struct span *words, size_t count,
 	if (last.len > 2 && last.at[0] == '<' && last.at[last.len - 1] == '>')
 		last = (struct span){last.at + 1, last.len - 2};
 	censored = secret_censor(arena, last, options->naptr);
-	*query = (struct query){
-	    .kind = options->naptr ? QUERY_NAPTR : QUERY_NAME, .text = censored.shown};
+	*query = (struct query){.kind = options->naptr ? QUERY_NAPTR : QUERY_NAME,
+	    .text = censored.shown,
+	    .raw_password = needs_escaping(censored.user_info)};
 	if (count == 3) {
 		query->text = arena_printf(
 		    arena, "%.*s %.*s %s", SPAN_ARG(words[0]), SPAN_ARG(words[1]), query->text);

@@ -5,7 +5,7 @@
 #include "util/mem.h"
 
 void
-tally_add(struct tally *tally, uint16_t weight)
+tally_add(struct tally *tally, uint32_t weight)
 {
 	tally->count++;
 	tally->zeros += weight == 0;
@@ -14,7 +14,7 @@ tally_add(struct tally *tally, uint16_t weight)
 
 /* The draw has sum + 1 outcomes, and the spare one goes to whoever stands first. */
 double
-tally_chance(const struct tally *tally, uint16_t weight)
+tally_chance(const struct tally *tally, uint32_t weight)
 {
 	double spare = 0;
 

@@ -5,7 +5,8 @@
 #include "util/random.h"
 
 struct weighted {
-	uint16_t priority, weight;
+	uint16_t priority;
+	uint32_t weight;
 	size_t item;   /* The caller's. */
 	double chance; /* Of coming first within the priority. */
 };
@@ -19,7 +20,7 @@ struct tally {
 	uint64_t sum;
 };
 
-void tally_add(struct tally *tally, uint16_t weight);
-double tally_chance(const struct tally *tally, uint16_t weight);
+void tally_add(struct tally *tally, uint32_t weight);
+double tally_chance(const struct tally *tally, uint32_t weight);
 
 #endif

@@ -191,6 +191,11 @@ evidence_gather(struct lookup *lookup)
 		if (!report->offline)
 			ask_about_set(lookup, set->fetch);
 	}
+	/* A rule that rests on an absence needs that confirmed. */
+	for (size_t i = 0; i < report->consulted.len && !report->offline; i++)
+		if (report->consulted.at[i]->question.type != TYPE_A &&
+		    report->consulted.at[i]->answer != NULL && ++count <= LIMIT_COMPARED_SETS)
+			ask_everyone(lookup, report->consulted.at[i]);
 	if (!report->offline && count > 0)
 		ask_about_targets(lookup);
 }

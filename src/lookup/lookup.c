@@ -1,5 +1,6 @@
 #include "lookup/lookup.h"
 
+#include "lookup/client.h"
 #include "lookup/dane.h"
 #include "lookup/evidence.h"
 #include "lookup/fetch.h"
@@ -15,9 +16,18 @@ finish(struct lookup *lookup)
 	lookup->finished = true;
 	fetch_cancel_all(&lookup->fetcher);
 	hosts_settle(lookup);
+	if (lookup->options->client != NULL) {
+		struct rng rng;
+
+		rng_init(&rng, lookup->options->seed, lookup->serial);
+		client_arrange(report, lookup->options->client, &rng);
+	} else if (lookup->options->all_clients) {
+		client_compare_all(report);
+	}
 	if (report->status == STATUS_OK && report->entries.len > 0 && report_usable(report) == 0)
-		report_fail(report, STATUS_UNREACHABLE, "%s has records, but no usable target",
-		    report->name ? name_host(&report->arena, report->name) : report->query.text);
+		report_fail(report, STATUS_UNREACHABLE, "%s has records, but no usable target%s%s",
+		    report->name ? name_host(&report->arena, report->name) : report->query.text,
+		    report->client ? " for " : "", report->client ? report->client->title : "");
 	lookup->done(lookup);
 }
 

@@ -21,7 +21,9 @@ struct lookup_options {
 
 	const char *transports; /* Separated by commas; NULL for all. */
 	const char *role, *site, *naptr_service;
-	bool all_orders;
+	bool all_orders, well_known;
+	const struct client *client; /* NULL for that of RFC 2782. */
+	bool all_clients;
 
 	bool check, authorities, trace;
 	const struct endpoint *resolvers;

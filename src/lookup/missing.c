@@ -71,6 +71,26 @@ try_search_list(struct lookup *lookup, const struct fetch *missing)
 		    missing->question.type);
 }
 
+/* What panels make of a subdomain, and of a form whose service and protocol were left empty. */
+static void
+try_misplaced(struct lookup *lookup, const struct fetch *missing, const uint8_t *domain)
+{
+	struct arena *arena = &lookup->report.arena;
+	const uint8_t *name = missing->question.name, *second = name_parent(name);
+	const uint8_t *zone = missing->answer->soa
+	    ? name_within(domain, missing->answer->soa->owner)
+	    : name_parent(domain);
+	const uint8_t *rest;
+
+	try_name(lookup, missing, NEAR_BARE, domain, TYPE_SRV);
+	if (zone == NULL || zone == domain)
+		return;
+	rest = name_join(arena, domain, zone, name_join(arena, second, domain, zone));
+	try_name(lookup, missing, NEAR_SUBDOMAIN, name_join(arena, name, second, rest), TYPE_SRV);
+	try_name(lookup, missing, NEAR_SUBDOMAIN,
+	    name_join(arena, domain, zone, name_join(arena, name, domain, zone)), TYPE_SRV);
+}
+
 void
 missing_ask(struct lookup *lookup, const struct fetch *missing)
 {
@@ -101,6 +121,8 @@ missing_ask(struct lookup *lookup, const struct fetch *missing)
 		return;
 	for (size_t i = 0; i < COUNT(mistakes) && cluster == NULL; i++)
 		try_labels(lookup, missing, NEAR_LABELS, mistakes[i]);
+	if (cluster == NULL)
+		try_misplaced(lookup, missing, parts.domain);
 	for (size_t i = 0; i < COUNT(siblings); i++)
 		try_labels(lookup, missing, NEAR_TRANSPORT, siblings[i]);
 }

@@ -4,6 +4,7 @@
 #include "lookup/hosts.h"
 #include "lookup/naptr.h"
 #include "lookup/profile.h"
+#include "lookup/vet.h"
 
 /*
  * The n-th name that the search list makes of `name`, in glibc's order: as typed comes first if it
@@ -32,6 +33,7 @@ walk_plain(struct walk *walk)
 	walk->by_naptr = walk->query->pointed_at;
 	offer = walk_ask(walk, walk->domain, TYPE_SRV);
 	walk_draw(walk, &offer, 1);
+	vet_plain_name(walk, offer.fetch);
 }
 
 static void
@@ -49,6 +51,8 @@ walk_once(struct walk *walk)
 		break;
 	default:
 		naptr_walk(walk);
+		if (walk->query->kind == QUERY_NAPTR_LINT)
+			vet_naptr_set(walk);
 	}
 }
 
@@ -155,6 +159,21 @@ fall_back(struct walk *walk)
 	}
 }
 
+static void
+add_domain_for_client(struct walk *walk)
+{
+	const struct client *client = walk->options->client;
+	const struct service *service = walk->report->entries.at[0].service;
+
+	if (client == NULL || !(client->flags & CLIENT_THEN_DOMAIN) || service == NULL ||
+	    walk->query->kind != QUERY_NAME || walk->query->listed)
+		return;
+	walk->fallback = (struct services){{service}, 1};
+	fall_back(walk);
+	walk->report->entries.at[walk->report->entries.len - 1].transport =
+	    walk->report->entries.at[0].transport;
+}
+
 void
 plan_make(struct lookup *lookup)
 {
@@ -176,6 +195,8 @@ plan_make(struct lookup *lookup)
 		walk.protocol = report->query.profile;
 	rng_init(&walk.rng, lookup->options->seed, lookup->serial);
 	search(&walk);
+	if (!walk_waiting(&walk) && report->entries.len > 0)
+		add_domain_for_client(&walk);
 	if (walk_waiting(&walk) || walk_concluded(&walk) ||
 	    (report->query.kind == QUERY_DISCOVER && walk.found))
 		return;

@@ -2,6 +2,8 @@
 
 #include "lookup/hosts.h"
 #include "lookup/snaptr.h"
+#include "lookup/vet.h"
+#include "report/field.h"
 
 /* Its place in --transport, from 1; 0 if the client lacks it. */
 static size_t
@@ -85,6 +87,9 @@ static bool
 stops_at(struct walk *walk, const struct fetch *fetch)
 {
 	if (!(walk->protocol->flags & PROTOCOL_STOPS) || outcome_is_known(fetch->outcome))
+		return false;
+	if (walk->protocol->flags & PROTOCOL_NOTIMP_IS_NONE && fetch->answer != NULL &&
+	    fetch->answer->rcode == RCODE_NOTIMP)
 		return false;
 	if (fetch->outcome != OUTCOME_PENDING)
 		walk_stop(walk, fetch);
@@ -180,30 +185,6 @@ profile_add_url(struct walk *walk, struct entry *entry, struct span path)
 	walk_add_uri(walk, entry->uri, span_of(walk->protocol->name), true);
 }
 
-struct remark *
-profile_violation(struct walk *walk, enum severity severity, const uint8_t *name,
-    const struct rr *rr, const char *message)
-{
-	struct remark *remark = report_remark(walk->report, REMARK_VIOLATION, name, "%s", message);
-
-	remark->severity = severity;
-	remark->rr = rr;
-	if (rr != NULL)
-		remark->place = rr->place;
-	return remark;
-}
-
-struct remark *
-profile_missing(struct walk *walk, enum severity severity, const struct fetch *missing,
-    const struct rr *rr, const char *message)
-{
-	struct remark *remark =
-	    profile_violation(walk, severity, rr ? rr->owner : missing->question.name, rr, message);
-
-	remark->missing = missing;
-	return remark;
-}
-
 bool
 profile_use_literal(struct walk *walk, const struct services *picked)
 {
@@ -220,6 +201,8 @@ profile_use_literal(struct walk *walk, const struct services *picked)
 	} else if (query->literal.len == 0) {
 		walk->address_only = true;
 		walk->fallback = chosen;
+		if (query == &walk->report->query)
+			vet_skipped_srv(walk, picked);
 	} else {
 		struct host *host = hosts_literal(walk->lookup, &query->literal);
 
@@ -230,19 +213,43 @@ profile_use_literal(struct walk *walk, const struct services *picked)
 	return true;
 }
 
+/* Sets the S-NAPTR service. A whole field also names transports, and the others are dropped. */
+static void
+take_naptr_service(struct walk *walk, struct services *picked)
+{
+	const struct protocol *profile = walk->protocol;
+	const char *typed = walk->options->naptr_service;
+	struct span tags = field_modernised(span_of(typed ? typed : ""));
+	size_t kept = 0;
+
+	if (profile->naptr != NULL)
+		walk->naptr_service = typed ? span_cut(&tags, ":") : span_of(profile->naptr);
+	if (tags.len == 0 || profile->services[0].tags == NULL)
+		return;
+	for (size_t i = 0; i < picked->len; i++) {
+		const char *own = picked->at[i]->tags;
+		bool named = profile->naptr == NULL && naptr_service_has(span_of(own), tags);
+
+		for (struct span rest = tags; rest.len > 0;)
+			named |= span_among(span_cut(&rest, ":"), own);
+		if (named)
+			picked->at[kept++] = picked->at[i];
+	}
+	picked->len = kept;
+}
+
 void
 profile_walk(struct walk *walk)
 {
 	const struct protocol *profile = walk->protocol;
 	const char *role = walk->options->role ? walk->options->role : profile->services[0].role;
-	const char *naptr = profile->naptr && walk->options->naptr_service
-	    ? walk->options->naptr_service
-	    : profile->naptr;
 	struct services picked = profile_pick(walk, role);
 
+	take_naptr_service(walk, &picked);
+	vet_options(walk);
 	if (picked.len == 0) {
 		report_fail(walk->report, STATUS_INVALID,
-		    "the %s profile has nothing for this role and these transports; see "
+		    "the %s profile has nothing for this role, service and transport; see "
 		    "--list-profiles",
 		    profile->name);
 		return;
@@ -257,5 +264,5 @@ profile_walk(struct walk *walk)
 	if (profile->walk != NULL)
 		profile->walk(walk, &picked);
 	else
-		profile_use_all(walk, &picked, span_of(naptr ? naptr : ""));
+		profile_use_all(walk, &picked, walk->naptr_service);
 }

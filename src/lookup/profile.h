@@ -18,12 +18,5 @@ void profile_use_srv(struct walk *walk, const struct services *picked);
 void profile_use_all(struct walk *walk, const struct services *picked, struct span naptr_service);
 /* Gives the entry its URL, and lists that. */
 void profile_add_url(struct walk *walk, struct entry *entry, struct span path);
-/* Marks the report with a violated rule of the protocol; `rr` may be NULL. */
-struct remark *profile_violation(struct walk *walk, enum severity severity, const uint8_t *name,
-    const struct rr *rr, const char *message);
-
-/* The same for a rule that rests on a set being absent. */
-struct remark *profile_missing(struct walk *walk, enum severity severity,
-    const struct fetch *missing, const struct rr *rr, const char *message);
 
 #endif

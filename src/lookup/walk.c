@@ -26,11 +26,13 @@ walk_name(struct walk *walk, const char *labels, const uint8_t *domain)
 	return name;
 }
 
+/* What a name that is too long comes to. */
+static const struct fetch impossible = {
+    .question.name = NAME_ROOT, .outcome = OUTCOME_NXDOMAIN, .end = NAME_ROOT};
+
 struct service_set
 walk_ask(struct walk *walk, const uint8_t *name, uint16_t type)
 {
-	static const struct fetch impossible = {
-	    .question.name = NAME_ROOT, .outcome = OUTCOME_NXDOMAIN, .end = NAME_ROOT};
 	struct fetch *fetch;
 	bool first;
 
@@ -54,14 +56,32 @@ walk_ask_optional(struct walk *walk, const char *labels, const uint8_t *name, ui
 	return fetch;
 }
 
+const struct fetch *
+walk_consult(struct walk *walk, const char *labels, uint16_t type)
+{
+	const uint8_t *name = labels ? name_under(walk->arena, labels, walk->domain) : walk->domain;
+
+	if (name == NULL)
+		return &impossible;
+	return *VEC_ADD(walk->arena, walk->report->consulted) =
+	           fetch_need(&walk->lookup->fetcher, name, type, STAGE_PLAN);
+}
+
+const char *
+walk_labels(struct walk *walk, const struct service *service)
+{
+	struct span tail = span_of(service->labels), head = span_cut(&tail, "%");
+
+	return service->flags & SERVICE_SITE
+	    ? arena_printf(walk->arena, "%.*s%s%s", SPAN_ARG(head), walk->options->site, tail.at)
+	    : service->labels;
+}
+
 struct service_set
 walk_ask_service(struct walk *walk, const struct service *service)
 {
-	struct span tail = span_of(service->labels), head = span_cut(&tail, "%");
-	const char *labels = service->flags & SERVICE_SITE
-	    ? arena_printf(walk->arena, "%.*s%s%s", SPAN_ARG(head), walk->options->site, tail.at)
-	    : service->labels;
-	struct service_set offer = walk_ask(walk, walk_name(walk, labels, walk->domain), TYPE_SRV);
+	struct service_set offer =
+	    walk_ask(walk, walk_name(walk, walk_labels(walk, service), walk->domain), TYPE_SRV);
 
 	offer.service = service;
 	return offer;
@@ -145,6 +165,14 @@ struct candidate {
 	const struct entry *pattern;
 };
 
+static uint32_t
+weigh(enum weighing weighing, uint16_t weight)
+{
+	if (weighing == WEIGH_TENFOLD)
+		return MAX(10U * weight, 1);
+	return weighing == WEIGH_ALL ? weight : 0;
+}
+
 size_t
 walk_draw(struct walk *walk, const struct service_set *offers, size_t count)
 {
@@ -176,7 +204,7 @@ walk_draw(struct walk *walk, const struct service_set *offers, size_t count)
 				continue;
 			candidates[len] = (struct candidate){rr, &patterns[i]};
 			items[len] = (struct weighted){weighing == WEIGH_NOTHING ? 0 : srv.priority,
-			    weighing == WEIGH_ALL ? srv.weight : 0, len, 0};
+			    weigh(weighing, srv.weight), len, 0};
 			len++;
 		}
 		if (len == before && fetch->outcome == OUTCOME_DATA)

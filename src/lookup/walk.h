@@ -27,12 +27,13 @@ struct walk {
 	bool found;                                   /* There were records for this client. */
 	const struct fetch *misses[STATUS_CANCELLED]; /* The first that came to each status. */
 	struct services fallback;                     /* To use if it stays at no entries. */
-	bool address_only; /* The fallback is what the query asked for. */
+	struct span naptr_service; /* The profile's, or that of --naptr-service. */
+	bool address_only;         /* The fallback is what the query asked for. */
 };
 
 /* Whether an answer is still to come, so that this pass will not be the last. */
 bool walk_waiting(const struct walk *walk);
-/* Whether the walk has come to a result or a result. */
+/* Whether the walk has come to a result or a failure. */
 bool walk_concluded(const struct walk *walk);
 /* `labels` before the domain. If that is too long, the query is invalid. */
 const uint8_t *walk_name(struct walk *walk, const char *labels, const uint8_t *domain);
@@ -42,6 +43,10 @@ struct service_set walk_ask(struct walk *walk, const uint8_t *name, uint16_t typ
 const struct fetch *walk_ask_optional(
     struct walk *walk, const char *labels, const uint8_t *name, uint16_t type);
 struct service_set walk_ask_service(struct walk *walk, const struct service *service);
+/* Asks for what only a rule needs, under the domain. It stays out of the result. */
+const struct fetch *walk_consult(struct walk *walk, const char *labels, uint16_t type);
+/* The service's labels, with the site in its place. */
+const char *walk_labels(struct walk *walk, const struct service *service);
 /* Returns whether the fetch has records. If not, notes the miss. */
 bool walk_has(struct walk *walk, const struct fetch *fetch);
 /* Draws the real targets of all the offers as one pool. Returns how many there are. */

@@ -5,9 +5,13 @@ void
 csv_header(struct page *page)
 {
 	buf_puts(&page->out,
-	    page->style->check ? "query,severity,code,name,file,line,message,fix,layer\n"
+	    page->style->check ? "query,severity,code,name,file,line,message,fix,layer"
 	                       : "query,status,rank,host,port,priority,weight,chance,ttl,transport,"
-	                         "state,addresses,uri\n");
+	                         "state,addresses,uri");
+	EACH_CLIENT(client)
+	if (page->style->all_clients && !page->style->check)
+		buf_printf(&page->out, ",%s", client->name);
+	buf_putc(&page->out, '\n');
 }
 
 static void
@@ -58,9 +62,11 @@ put_entry(struct buf *out, const struct entry *entry)
 
 /* With neither an entry nor a rank, the row is for a query without any. */
 static void
-put_row(struct buf *out, const struct report *report, const struct entry *entry, size_t rank,
+put_row(struct page *page, const struct report *report, const struct entry *entry, size_t rank,
     struct span uri)
 {
+	struct buf *out = &page->out;
+
 	cell(out, report->query.text);
 	cell(out, status_name(report->status));
 	if (entry != NULL) {
@@ -71,6 +77,11 @@ put_row(struct buf *out, const struct report *report, const struct entry *entry,
 		buf_puts(out, ",,,,,,,,,,");
 	}
 	escape_csv(out, uri);
+	for (size_t i = 0; page->style->all_clients && catalog.clients[i].name != NULL; i++) {
+		buf_putc(out, ',');
+		if (entry != NULL && entry->shares != NULL)
+			put_fraction(out, entry->shares[i]);
+	}
 	buf_putc(out, '\n');
 }
 
@@ -87,10 +98,10 @@ csv_report(struct page *page, const struct report *report)
 	}
 	EACH (const struct entry, entry, report->entries)
 		if (entry->kept)
-			put_row(out, report, entry, 0, entry->uri);
+			put_row(page, report, entry, 0, entry->uri);
 	EACH (const struct uri, uri, report->uris)
 		if (uri->kept && !uri->of_entry)
-			put_row(out, report, NULL, ++rank, uri->text);
+			put_row(page, report, NULL, ++rank, uri->text);
 	if (out->len == start)
-		put_row(out, report, NULL, 0, span_of(""));
+		put_row(page, report, NULL, 0, span_of(""));
 }

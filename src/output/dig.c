@@ -131,6 +131,10 @@ add_addresses(struct grid *grid, const struct entry *entry)
 	    NULL, "not known", "none: skipped", "unsafe name: skipped", "refused by clients"};
 	size_t count = entry->address_count;
 
+	if (entry->passed_over != DEPART_NOT) {
+		grid_add(grid, RED, "never used by this client");
+		return;
+	}
 	if (entry->state != STATE_OK) {
 		grid_add(grid, entry->usable ? DIM : RED, "%s", lacks[entry->state]);
 		return;
@@ -219,7 +223,10 @@ put_order(struct page *page, const struct report *report)
 		if (entry->kept || (report->status != STATUS_OK && !entry->check_only))
 			add_entry(&grid, entry, transports, instances);
 	if (grid.cells.len > COUNT(titles))
-		heading(page, ";; CONTACT ORDER:");
+		heading(page,
+		    report->client ? arena_printf(&grid.arena,
+		                         ";; CONTACT ORDER of %s:", report->client->title)
+		                   : ";; CONTACT ORDER:");
 	else
 		grid.cells.len = 0;
 	grid_write(&grid, &page->out, ";  ");
@@ -303,7 +310,7 @@ put_listed(struct page *page, const struct report *report)
 	for (size_t i = 0; i < fetch->aliases.len; i++)
 		add_record(&grid, fetch->aliases.at[i]);
 	EACH (const struct entry, entry, report->entries) {
-		if (!entry->kept && report->status == STATUS_OK)
+		if (!entry->kept && report->status == STATUS_OK && entry->passed_over == DEPART_NOT)
 			continue;
 		add_record(&grid, entry->rr);
 		grid_add(&grid, DIM, ";");
@@ -324,7 +331,8 @@ put_listed(struct page *page, const struct report *report)
 void
 dig_report(struct page *page, const struct report *report)
 {
-	bool compact = report->query.listed && report->sets.len > 0 &&
+	bool compares = report->entries.len > 0 && report->entries.at[0].shares != NULL;
+	bool compact = !compares && report->query.listed && report->sets.len > 0 &&
 	    report->sets.at[0].fetch->records.len > 0;
 
 	if (report->status == STATUS_INVALID)
@@ -348,7 +356,13 @@ dig_report(struct page *page, const struct report *report)
 			heading(page, ";; NAPTR WALK:");
 			dig_tree(page, report);
 		}
-		put_order(page, report);
+		if (compares) {
+			heading(page,
+			    ";; FIRST CONTACTS, in percent, with each client's default settings:");
+			put_shares(page, report);
+		} else {
+			put_order(page, report);
+		}
 		put_uris(page, report);
 	}
 	if (page->style->verbose)

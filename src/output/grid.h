@@ -4,7 +4,7 @@
 
 #include "output/output.h"
 
-#define GRID_COLUMNS 12
+#define GRID_COLUMNS 16
 
 struct cell {
 	const char *text, *color;

@@ -190,6 +190,15 @@ put_entry(struct buf *out, const struct report *report, const struct entry *entr
 		put_probes(out, entry);
 	if (entry->uri.len > 0)
 		json_span(out, "uri", entry->uri);
+	if (entry->shares != NULL) {
+		json_raw(out, "clients", "{");
+		EACH_CLIENT(client)
+		{
+			json_key(out, client->name);
+			put_fraction(out, entry->shares[client - catalog.clients]);
+		}
+		buf_putc(out, '}');
+	}
 	if (entry->instance.len > 0)
 		put_instance(out, entry);
 	buf_putc(out, '}');
@@ -312,6 +321,8 @@ put_extras(struct page *page, const struct report *report)
 		json_text(out, "reason", report->reason);
 	if (report->checked != NULL)
 		json_text(out, "checked", report->checked);
+	if (report->client != NULL)
+		json_word(out, "client", report->client->name);
 	put_claims(out, report);
 	if (report->notes.len > 0) {
 		json_raw(out, "notes", "[");

@@ -21,7 +21,7 @@ enum format {
 struct style {
 	enum format format;
 	const char *template;
-	bool absolute, verbose, wire, check;
+	bool absolute, verbose, wire, check, all_clients;
 	bool color, unicode;
 };
 

@@ -133,6 +133,12 @@ template_each(const struct report *report, unsigned needs,
 
 		if (!entry->usable || !entry->kept)
 			continue;
+		if (entry->only_uri) {
+			line.entry = NULL;
+			if (!visit(context, &line))
+				return;
+			continue;
+		}
 		if (!(needs & TEMPLATE_ADDRESS) && !visit(context, &line))
 			return;
 		for (size_t i = 0; needs & TEMPLATE_ADDRESS && i < entry->address_count; i++) {

@@ -13,6 +13,7 @@ void template_report(struct page *page, const struct report *report);
 void json_report(struct page *page, const struct report *report);
 void csv_header(struct page *page);
 void csv_report(struct page *page, const struct report *report);
+void put_shares(struct page *page, const struct report *report);
 void put_layers(struct page *page, const struct report *report);
 /* A cell such as "ok" or "1 error, 2 warnings". */
 void put_tally(struct grid *grid, size_t errors, size_t warnings, bool tested);

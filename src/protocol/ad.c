@@ -1,6 +1,7 @@
 /* Active Directory's DC locator (MS-ADTS section 6.3). */
 #include "protocol/kerberos.h"
 #include "protocol/ldap.h"
+#include "protocol/roster.h"
 #include "protocol/toolkit.h"
 #include "util/ber.h"
 
@@ -47,12 +48,12 @@ static const struct locator {
 } locators[] = {
     {{.labels = "_ldap._tcp.dc._msdcs"}, "clients cannot find a domain controller", false},
     {{.labels = "_ldap._tcp"}, "LDAP clients cannot find the directory", false},
-    {{.labels = "_ldap._tcp.pdc._msdcs"}, "clients cannot find the PDC emulator", false},
     {{.labels = "_kerberos._tcp.dc._msdcs"}, "Windows cannot find a KDC", false},
     {{.labels = "_kerberos._tcp"}, "Kerberos clients cannot find a KDC over TCP", false},
     {{.labels = "_kerberos._udp"}, "Kerberos clients cannot find a KDC over UDP", false},
     {{.labels = "_kpasswd._tcp"}, "password changes over TCP fail", false},
     {{.labels = "_kpasswd._udp"}, "password changes over UDP fail", false},
+    {{.labels = "_ldap._tcp.pdc._msdcs"}, "clients cannot find the PDC emulator", false},
     {{.labels = "_ldap._tcp.gc._msdcs"}, "Windows cannot find a global catalog", true},
     {{.labels = "_gc._tcp"}, "LDAP clients cannot find a global catalog", true},
     {{.labels = "_ldap._tcp.%._sites.dc._msdcs", .flags = SERVICE_SITE},
@@ -64,6 +65,51 @@ static const struct locator {
     {{.labels = "_kerberos._tcp.%._sites", .flags = SERVICE_SITE}, "the site's clients use any KDC",
         false},
 };
+
+#define EVERY_CONTROLLER 7 /* So many stand first, which each writable controller is in. */
+#define REGISTER "nltest /dsregdns, or samba_dnsupdate"
+
+static void
+check_one_pdc(struct walk *walk, const struct fetch *set, const char *labels)
+{
+	if (strstr(labels, ".pdc.") != NULL && set->records.len > 1)
+		vet_violation(walk, SEVERITY_WARNING, set->end, set->records.at,
+		    arena_printf(walk->arena,
+		        "%s names %zu hosts, but a domain has one PDC emulator",
+		        name_host(walk->arena, set->question.name), set->records.len))
+		    ->fix = "remove the record of the former role holder";
+}
+
+static void
+say_missing(struct walk *walk, const struct fetch *set, const struct locator *locator,
+    enum severity severity)
+{
+	if (outcome_is_absence(set->outcome))
+		vet_missing(walk, severity, set, NULL,
+		    arena_printf(walk->arena, "%s is missing, so %s",
+		        name_host(walk->arena, set->question.name), locator->loss))
+		    ->fix = "have the domain controllers register again: " REGISTER;
+}
+
+/* One name says little of what the others should be, so most must be there before one is missed. */
+static void
+vet(struct walk *walk, const struct fetch *set, const struct service *service)
+{
+	const struct fetch *sets[EVERY_CONTROLLER];
+	size_t present = 0;
+
+	check_one_pdc(walk, set, service->labels);
+	if (!walk->options->check || strcmp(service->labels, locators[0].service.labels) != 0)
+		return;
+	for (size_t i = 0; i < COUNT(sets); i++)
+		present += (sets[i] = walk_consult(walk, locators[i].service.labels, TYPE_SRV))
+		               ->records.len > 0;
+	if (present <= COUNT(sets) / 2)
+		return;
+	for (size_t i = 0; i < COUNT(sets); i++)
+		say_missing(walk, sets[i], &locators[i], SEVERITY_WARNING);
+	roster_compare(walk, sets, COUNT(sets), "run " REGISTER " on it");
+}
 
 static void
 check_locators(struct walk *walk)
@@ -89,27 +135,13 @@ check_locators(struct walk *walk)
 		    "no global catalog is listed under this domain; that is right unless it is the "
 		    "forest root");
 	for (size_t i = 0; i < COUNT(locators) && any; i++) {
-		const char *name = sets[i] ? name_host(walk->arena, sets[i]->question.name) : NULL;
-
-		if (name == NULL || (locators[i].in_forest && !forest_root))
+		if (sets[i] == NULL || (locators[i].in_forest && !forest_root))
 			continue;
-		if (outcome_is_absence(sets[i]->outcome))
-			profile_missing(walk,
-			    locators[i].service.flags & SERVICE_SITE ? SEVERITY_WARNING
-			                                             : SEVERITY_ERROR,
-			    sets[i], NULL,
-			    arena_printf(
-			        walk->arena, "%s is missing, so %s", name, locators[i].loss))
-			    ->fix = "have the domain controllers register again: nltest /dsregdns, "
-			            "or samba_dnsupdate";
-		else if (strstr(locators[i].service.labels, ".pdc.") != NULL &&
-		    sets[i]->records.len > 1)
-			profile_violation(walk, SEVERITY_WARNING, sets[i]->end, sets[i]->records.at,
-			    arena_printf(walk->arena,
-			        "%s names %zu hosts, but a domain has one PDC emulator", name,
-			        sets[i]->records.len))
-			    ->fix = "remove the record of the former role holder";
+		say_missing(walk, sets[i], &locators[i],
+		    locators[i].service.flags & SERVICE_SITE ? SEVERITY_WARNING : SEVERITY_ERROR);
+		check_one_pdc(walk, sets[i], locators[i].service.labels);
 	}
+	roster_compare(walk, sets, EVERY_CONTROLLER, "run " REGISTER " on it");
 }
 
 static void
@@ -260,9 +292,10 @@ const struct protocol ad_protocol = {
     .title = "Active Directory's DC locator (MS-ADTS)",
     .services = services,
     .combine = COMBINE_FIRST,
-    .flags = PROTOCOL_PRIVATE_DOMAIN,
+    .flags = PROTOCOL_PRIVATE_DOMAIN | PROTOCOL_SITES,
     .note = "Windows pings these over UDP and takes the first that answers",
     .walk = ad_walk,
+    .vet = vet,
     .certificate.name = CERTIFIED_TARGET,
     .dialogue = &ldap_dialogue,
     .follow_up = &ping,

@@ -3,31 +3,42 @@
 
 /* clang-format off */
 static const struct service services[] = {
-	{.labels = "_autodiscover._tcp", .transport = "tls", .port = HTTPS_PORT, .flags = SERVICE_SECURE},
+	{.labels = "_autodiscover._tcp", .transport = "tls", .port = HTTPS_PORT, .flags = SERVICE_SECURE, .tried_first = "autodiscover"},
 	{0},
 };
 /* clang-format on */
 
 static void
-autodiscover_walk(struct walk *walk, const struct services *picked)
+vet(struct walk *walk, const struct fetch *set, const struct service *service)
 {
 	size_t accepted = 0;
 
-	profile_use_srv(walk, picked);
 	EACH (const struct entry, entry, walk->report->entries)
-		accepted += entry->port == HTTPS_PORT;
-	EACH (struct entry, entry, walk->report->entries) {
-		if (entry->port != HTTPS_PORT) {
-			entry->state = STATE_REFUSED;
-			profile_violation(walk, accepted > 0 ? SEVERITY_WARNING : SEVERITY_ERROR,
-			    entry->rr->owner, entry->rr,
+		accepted += entry->port == service->port;
+	EACH (const struct entry, entry, walk->report->entries)
+		if (entry->port != service->port)
+			vet_violation(walk, accepted > 0 ? SEVERITY_WARNING : SEVERITY_ERROR,
+			    set->end, entry->rr,
 			    arena_printf(walk->arena,
 			        "%s has port %u, and Autodiscover clients accept only 443",
 			        entry->host->text, entry->port))
 			    ->fix = arena_printf(walk->arena,
 			    "serve Autodiscover on port 443 of %s, and put that port in the record",
 			    entry->host->text);
-		}
+}
+
+static void
+autodiscover_walk(struct walk *walk, const struct services *picked)
+{
+	const struct fetch *set = walk_ask_service(walk, services).fetch;
+	struct service_set offer = {set, picked->at[0], false};
+
+	walk_draw(walk, &offer, 1);
+	vet(walk, set, services);
+	vet_capture(walk, set, services);
+	EACH (struct entry, entry, walk->report->entries) {
+		if (entry->port != HTTPS_PORT)
+			entry->state = STATE_REFUSED;
 		profile_add_url(walk, entry, span_of(walk->protocol->url));
 	}
 }
@@ -42,4 +53,5 @@ const struct protocol autodiscover_protocol = {
         "Outlook first tries the directory, then HTTPS at this domain and at autodiscover "
         "under it, then an HTTP redirect; SRV comes last",
     .walk = autodiscover_walk,
+    .vet = vet,
 };

@@ -20,7 +20,7 @@ static void
 diameter_walk(struct walk *walk, const struct services *picked)
 {
 	const char *typed = walk->options->naptr_service;
-	struct span wanted = span_of(typed ? typed : walk->protocol->naptr), extended = {0};
+	struct span wanted = walk->naptr_service, extended = {0};
 	const struct fetch *first = walk_ask(walk, walk->domain, TYPE_NAPTR).fetch;
 	bool plain = false;
 

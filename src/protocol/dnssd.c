@@ -32,7 +32,7 @@ resolve(struct walk *walk, const uint8_t *shown, const struct rr *pointer)
 		walk->report->entries.at[i].txt = txt->records.len > 0 ? txt->records.at : NULL;
 	}
 	if (pointer != NULL && outcome_is_absence(offer.fetch->outcome))
-		profile_missing(walk, SEVERITY_WARNING, offer.fetch, pointer,
+		vet_missing(walk, SEVERITY_WARNING, offer.fetch, pointer,
 		    arena_printf(walk->arena,
 		        "the instance %s is listed but has no SRV record, so browsers show it and "
 		        "cannot connect",

@@ -14,8 +14,26 @@ static const struct service services[] = {
 };
 /* clang-format on */
 
+/* --discovery-srv-name, for several clusters in one domain. */
+static void
+etcd_walk(struct walk *walk, const struct services *picked)
+{
+	struct services named = *picked;
+
+	for (size_t i = 0; i < named.len && walk->options->site != NULL; i++) {
+		struct service *service = arena_copy(walk->arena, named.at[i], sizeof *service);
+
+		service->labels = arena_printf(walk->arena, "%.*s-%s._tcp",
+		    (int)strcspn(service->labels, "."), service->labels, walk->options->site);
+		named.at[i] = service;
+	}
+	profile_use_srv(walk, &named);
+}
+
 const struct protocol etcd_protocol = {
     .name = "etcd",
     .title = "etcd clients and servers",
     .services = services,
+    .flags = PROTOCOL_SITES,
+    .walk = etcd_walk,
 };

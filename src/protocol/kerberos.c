@@ -27,66 +27,146 @@ static const struct service services[] = {
 };
 /* clang-format on */
 
-/* krb5srv:FLAGS:TRANSPORT:HOST[:PORT]. A malformed one is passed over, as krb5 does. */
+static const struct service proxy = {
+    .transport = "tls", .port = HTTPS_PORT, .flags = SERVICE_SECURE};
+
+/* krb5srv:FLAGS:TRANSPORT:HOST[:PORT], or with the transport kkdcp an HTTPS URL. */
+struct locator {
+	struct span flags, transport, url;
+	struct query server;
+};
+
+/* Returns why MIT krb5 skips the record, or NULL. */
+static const char *
+read_uri(struct walk *walk, const struct rr *rr, struct locator *l)
+{
+	struct span rest = {(const char *)rr->data + 4, rr->len - 4U};
+	struct error ignored;
+
+	*l = (struct locator){0};
+	if (!span_is(span_cut(&rest, ":"), "krb5srv"))
+		return "its scheme is not krb5srv";
+	l->flags = span_cut(&rest, ":");
+	l->transport = span_cut(&rest, ":");
+	if (!span_among(l->transport, "udp tcp kkdcp"))
+		return "its third field is not udp, tcp or kkdcp";
+	if (span_is(l->transport, "kkdcp")) {
+		if (!span_starts(l->url = rest, "https://"))
+			return "a KDC proxy needs an https:// URL";
+		rest = span_from(rest, strlen("https://"));
+		rest = span_cut(&rest, "/");
+	}
+	return query_set_host(&l->server, rest, true, walk->arena, &ignored)
+	    ? NULL
+	    : "it has no valid host";
+}
+
+static bool
+vet_uri(struct walk *walk, const struct rr *rr, struct locator *l)
+{
+	const char *fault = read_uri(walk, rr, l);
+	struct buf text = {0};
+
+	if (fault == NULL)
+		return true;
+	rr_format_data(&text, rr);
+	vet_violation(walk, SEVERITY_WARNING, rr->owner, rr,
+	    arena_printf(
+	        walk->arena, "MIT Kerberos skips the URI record %s: %s", buf_text(&text), fault))
+	    ->fix = "write it as \"krb5srv::tcp:HOST\", with udp in place of tcp, or as "
+	            "\"krb5srv::kkdcp:https://HOST/PATH\"";
+	buf_clear(&text);
+	return false;
+}
+
+/* A client that keeps to UDP has no use for a proxy. */
 static void
 use_uri(struct walk *walk, const struct fetch *set, const struct rr *rr,
     const struct services *picked, bool primary)
 {
-	struct span rest = {(const char *)rr->data + 4, rr->len - 4U}, text;
-	struct span scheme = span_cut(&rest, ":"), flags = span_cut(&rest, ":"),
-	            transport = span_cut(&rest, ":");
-	uint8_t name[NAME_SIZE];
-	struct address address;
-	struct error ignored;
+	const struct service *service = NULL;
+	struct locator l;
 	struct entry *entry;
-	struct host *host;
-	uint16_t port;
 
-	if (!span_is(scheme, "krb5srv") ||
-	    (primary && !span_has(flags, 'm') && !span_has(flags, 'M')))
+	if (!vet_uri(walk, rr, &l) ||
+	    (primary && !span_has(l.flags, 'm') && !span_has(l.flags, 'M')))
 		return;
-	if (span_is(transport, "kkdcp") && span_starts(rest, "https://"))
-		walk_add_uri(walk, rest, span_of("kkdcp"), false);
-	if (!host_port_split(rest, &text, &port))
+	for (size_t i = 0; i < picked->len; i++)
+		if (span_is(l.url.len > 0 ? span_of("tcp") : l.transport, picked->at[i]->transport))
+			service = l.url.len > 0 ? &proxy : picked->at[i];
+	if (service == NULL)
 		return;
-	for (size_t i = 0; i < picked->len; i++) {
-		if (!span_is(transport, picked->at[i]->transport))
-			continue;
-		if (address_parse(&address, text))
-			host = hosts_literal(walk->lookup, &address);
-		else if (name_from_user(name, text, &ignored) && !name_is_root(name))
-			host = hosts_named(walk->lookup, name_copy(walk->arena, name));
-		else
-			return;
-		entry = walk_add(
-		    walk, host, port ? port : picked->at[i]->port, ENTRY_URI, picked->at[i]);
-		entry->rr = rr;
-		entry->priority = get16(rr->data);
-		entry->weight = get16(rr->data + 2);
-		entry->ttl = fetch_ttl(set, rrs_least_ttl(set->records));
+	entry = walk_add(walk,
+	    l.server.name ? hosts_named(walk->lookup, l.server.name)
+	                  : hosts_literal(walk->lookup, &l.server.literal),
+	    l.server.port ? l.server.port : service->port, ENTRY_URI, service);
+	entry->rr = rr;
+	entry->priority = get16(rr->data);
+	entry->weight = get16(rr->data + 2);
+	entry->ttl = fetch_ttl(set, rrs_least_ttl(set->records));
+	if (service == &proxy) {
+		entry->service = service;
+		entry->domain = l.server.name;
+		entry->uri = l.url;
+		entry->only_uri = true;
+		walk_add_uri(walk, l.url, l.transport, true);
 	}
 }
 
 /* RFC 4120 section 7.2.3.2: if SRV is used, both transports must be. */
 static void
+check_counterpart(
+    struct walk *walk, const struct fetch *there, const struct fetch *missing, bool lacks_tcp)
+{
+	if (rrs_real_targets(there->records) > 0 && outcome_is_absence(missing->outcome))
+		vet_missing(walk, SEVERITY_WARNING, missing, there->records.at,
+		    arena_printf(walk->arena,
+		        "%s has no counterpart %s; clients that need %s find no KDC",
+		        name_host(walk->arena, there->question.name),
+		        name_host(walk->arena, missing->question.name),
+		        lacks_tcp ? "TCP for large tickets" : "UDP"))
+		    ->fix = arena_printf(walk->arena, "publish the same records at %s",
+		    name_host(walk->arena, missing->question.name));
+}
+
+static void
 check_both_transports(struct walk *walk, const struct services *picked)
 {
-	const struct fetch *sets[2] = {walk_ask_service(walk, picked->at[0]).fetch,
-	    walk_ask_service(walk, picked->at[1]).fetch};
+	const struct fetch *udp = walk_ask_service(walk, picked->at[0]).fetch,
+	                   *tcp = walk_ask_service(walk, picked->at[1]).fetch;
 
-	for (size_t i = 0; i < 2; i++) {
-		const struct fetch *there = sets[i], *missing = sets[!i];
+	check_counterpart(walk, udp, tcp, true);
+	check_counterpart(walk, tcp, udp, false);
+}
 
-		if (rrs_real_targets(there->records) > 0 && outcome_is_absence(missing->outcome))
-			profile_missing(walk, SEVERITY_WARNING, missing, there->records.at,
-			    arena_printf(walk->arena,
-			        "%s has no counterpart %s; clients that need %s find no KDC",
-			        name_host(walk->arena, there->question.name),
-			        name_host(walk->arena, missing->question.name),
-			        i == 0 ? "TCP for large tickets" : "UDP"))
-			    ->fix = arena_printf(walk->arena, "publish the same records at %s",
-			    name_host(walk->arena, missing->question.name));
+static void
+vet(struct walk *walk, const struct fetch *set, const struct service *service)
+{
+	const struct fetch *uris;
+	bool udp = service == &services[0], any = false, shared = false;
+
+	if (!walk->options->check || strcmp(service->role, "kdc") != 0)
+		return;
+	check_counterpart(walk, set, walk_consult(walk, services[udp].labels, TYPE_SRV), udp);
+	uris = walk_consult(walk, "_kerberos", TYPE_URI);
+	for (size_t i = 0; i < uris->records.len && (udp || !walk->query->listed); i++) {
+		struct locator l;
+
+		if (!vet_uri(walk, &uris->records.at[i], &l))
+			continue;
+		any = true;
+		EACH (const struct rr, rr, set->records)
+			shared |= l.server.name == NULL || l.url.len > 0 ||
+			    name_equal(l.server.name, rr_srv(rr).target);
 	}
+	if (any && !shared)
+		vet_violation(walk, SEVERITY_WARNING, set->end, set->records.at,
+		    arena_printf(walk->arena,
+		        "MIT Kerberos takes the URI records of %s first, and they name none of the "
+		        "hosts of %s",
+		        name_host(walk->arena, uris->end), name_host(walk->arena, set->end)))
+		    ->fix =
+		    "list the same KDCs in both, or remove the records that are out of date";
 }
 
 static void
@@ -205,4 +285,5 @@ const struct protocol kerberos_protocol = {
     .flags = PROTOCOL_PRIVATE_DOMAIN,
     .note = "MIT Kerberos ignores weight, so equal priorities have equal chances",
     .walk = kerberos_walk,
+    .vet = vet,
 };

@@ -69,7 +69,7 @@ check_dead_letters(struct walk *walk, const struct services *picked, const struc
 		if (rrs_real_targets(set->records) == 0)
 			continue;
 		srv = rr_srv(set->records.at);
-		profile_violation(walk,
+		vet_violation(walk,
 		    set->records.len == 1 && server->name && name_equal(srv.target, server->name) &&
 		            srv.port == server->port
 		        ? SEVERITY_NOTE
@@ -106,6 +106,23 @@ delegate(struct walk *walk, const struct services *picked, struct query *server)
 	if (!profile_use_literal(walk, picked))
 		profile_use_srv(walk, picked);
 	walk->domain = domain;
+}
+
+static void
+vet(struct walk *walk, const struct fetch *set, const struct service *service)
+{
+	const struct fetch *newer;
+
+	if (!walk->options->check || service == &services[0])
+		return;
+	newer = walk_consult(walk, services[0].labels, TYPE_SRV);
+	if (newer->records.len > 0 && !rrs_equal(newer->records, set->records))
+		vet_violation(walk, SEVERITY_WARNING, set->end, set->records.at,
+		    arena_printf(walk->arena,
+		        "homeservers take %s first, and its records differ from these, which only "
+		        "old ones use",
+		        name_host(walk->arena, newer->question.name)))
+		    ->fix = "publish the same records under both names";
 }
 
 static void
@@ -157,8 +174,10 @@ const struct protocol matrix_protocol = {
     .title = "Matrix federation",
     .services = services,
     .combine = COMBINE_FIRST,
-    .flags = PROTOCOL_FALLBACK | PROTOCOL_STOPS | PROTOCOL_LITERALS | PROTOCOL_NO_DANE,
+    .flags = PROTOCOL_FALLBACK | PROTOCOL_STOPS | PROTOCOL_LITERALS | PROTOCOL_NO_DANE |
+        PROTOCOL_HTTP | PROTOCOL_NOTIMP_IS_NONE,
     .walk = matrix_walk,
+    .vet = vet,
     .certificate.name = CERTIFIED_DOMAIN,
     .follow_up = &key,
 };

@@ -31,6 +31,7 @@ struct settings {
 	struct span service, replica_set;
 	bool load_balanced, direct, plain;
 	uint64_t max_hosts;
+	struct span bad_max_hosts;
 };
 
 /* Returns the first pair that is not allowed, or an empty span. */
@@ -40,8 +41,9 @@ read_options(struct settings *s, struct span text, bool from_txt)
 	while (text.len > 0) {
 		struct span pair = span_cut(&text, "&"), value = pair, key = span_cut(&value, "=");
 
-		if (from_txt &&
-		    (value.len == 0 || !span_among(key, "authSource replicaSet loadBalanced")))
+		if (from_txt
+		        ? value.len == 0 || !span_among(key, "authSource replicaSet loadBalanced")
+		        : pair.len > 0 && !span_has(pair, '='))
 			return pair.len > 0 ? pair : span_of("&");
 		if (span_is(key, "replicaSet"))
 			s->replica_set = value;
@@ -55,7 +57,7 @@ read_options(struct settings *s, struct span text, bool from_txt)
 			s->service = value;
 		else if (span_is(key, "srvMaxHosts") &&
 		    !span_uint(value, UINT32_MAX, &s->max_hosts))
-			return pair;
+			s->bad_max_hosts = pair;
 	}
 	return text;
 }
@@ -64,13 +66,13 @@ static void
 refuse(
     struct walk *walk, const uint8_t *name, const struct rr *rr, const char *why, const char *fix)
 {
-	struct remark *remark = profile_violation(walk, SEVERITY_ERROR, name, rr,
+	struct remark *remark = vet_violation(walk, SEVERITY_ERROR, name, rr,
 	    arena_printf(walk->arena, "%s; drivers refuse the whole answer", why));
 
 	remark->fix = fix;
 	remark->layer = rr ? LAYER_RECORDS : LAYER_QUERY;
-	EACH (struct entry, entry, walk->report->entries)
-		entry->state = STATE_REFUSED;
+	for (size_t i = 0; i < walk->report->entries.len && walk->protocol != NULL; i++)
+		walk->report->entries.at[i].state = STATE_REFUSED;
 }
 
 static void
@@ -144,6 +146,44 @@ conflict(const struct settings *s, size_t hosts)
 }
 
 static void
+fault_in_uri(struct walk *walk, enum severity severity, const char *message, const char *fix)
+{
+	struct remark *remark = vet_violation(walk, severity, walk->domain, NULL, message);
+
+	remark->fix = fix;
+	remark->layer = LAYER_QUERY;
+}
+
+/* The option is not quoted, as it may be the rest of a password. */
+static void
+read_uri(struct walk *walk, struct settings *s, struct span typed)
+{
+	if (walk->query->raw_password)
+		fault_in_uri(walk, SEVERITY_ERROR,
+		    "drivers cannot parse the URI: its user or password has a character that is "
+		    "not escaped",
+		    "write : / ? @ and % there as %3A %2F %3F %40 and %25");
+	else if (read_options(&(struct settings){0}, typed, false).len > 0)
+		fault_in_uri(walk, SEVERITY_ERROR,
+		    "drivers cannot parse the URI: one of its options has no value",
+		    "write each option as NAME=VALUE, with & between them");
+	read_options(s, typed, false);
+	if (s->bad_max_hosts.len > 0)
+		fault_in_uri(walk, SEVERITY_WARNING,
+		    "srvMaxHosts is not a whole number from 0, so drivers ignore it",
+		    "give it a number, or leave it out");
+}
+
+static void
+vet(struct walk *walk, const struct fetch *set, const struct service *service)
+{
+	(void)service;
+	check_parent(walk, set);
+	if (walk->options->check)
+		read_txt(walk, walk_consult(walk, NULL, TYPE_TXT), &(struct settings){0});
+}
+
+static void
 mongodb_walk(struct walk *walk, const struct services *picked)
 {
 	struct span typed = span_of(walk->query->parameters ? walk->query->parameters : "");
@@ -153,10 +193,9 @@ mongodb_walk(struct walk *walk, const struct services *picked)
 	struct service_set offer;
 	const char *why;
 
-	if (read_options(&s, typed, false).len > 0 || s.service.len > LONGEST_SERVICE ||
-	    !service_is_well_formed(s.service)) {
-		report_fail(walk->report, STATUS_INVALID,
-		    "srvMaxHosts must be a number, and srvServiceName a service name");
+	read_uri(walk, &s, typed);
+	if (s.service.len > LONGEST_SERVICE || !service_is_well_formed(s.service)) {
+		report_fail(walk->report, STATUS_INVALID, "srvServiceName must be a service name");
 		return;
 	}
 	service->labels = arena_printf(walk->arena, "_%.*s._tcp", SPAN_ARG(s.service));
@@ -188,6 +227,7 @@ const struct protocol mongodb_protocol = {
     .flags = PROTOCOL_STOPS,
     .note = "MongoDB drivers ignore priority and weight, and use every host as a seed",
     .walk = mongodb_walk,
+    .vet = vet,
     .schemes = schemes,
     .secret_parameters = "authMechanismProperties",
 };

@@ -5,12 +5,12 @@
 
 /* clang-format off */
 const struct service other_services[] = {
+	{.labels = "_afs3-prserver._udp", .port = 7002},
 	{.labels = "_afs3-vlserver._udp", .port = 7003},
 	{.labels = "_amqp._tcp", .port = 5672},
 	{.labels = "_amqps._tcp", .port = 5671, .flags = SERVICE_SECURE},
 	{.labels = "_avatars._tcp", .port = HTTP_PORT},
 	{.labels = "_avatars-sec._tcp", .port = HTTPS_PORT, .flags = SERVICE_SECURE},
-	{.labels = "_ceph-mon._tcp", .port = 6789},
 	{.labels = "_cisco-uds._tcp", .port = 8443, .flags = SERVICE_SECURE},
 	{.labels = "_collab-edge._tls", .port = 8443, .flags = SERVICE_SECURE},
 	{.labels = "_domain._udp", .port = DNS_PORT},
@@ -33,7 +33,11 @@ const struct service other_services[] = {
 	{.labels = "_mumble._tcp", .port = 64738, .flags = SERVICE_SECURE},
 	{.labels = "_mysql._tcp", .port = 3306},
 	{.labels = "_nfs._tcp", .port = 2049},
+	{.labels = "_nfs-domainroot._tcp", .port = 2049},
 	{.labels = "_nntp._tcp", .port = 119},
+	{.labels = "_openpgpkey._tcp", .port = HTTPS_PORT, .flags = SERVICE_SECURE, .tried_first = "openpgpkey"},
+	{.labels = "_pgpkey-http._tcp", .port = 11371},
+	{.labels = "_pgpkey-https._tcp", .port = HTTPS_PORT, .flags = SERVICE_SECURE},
 	{.labels = "_postgresql._tcp", .port = 5432},
 	{.labels = "_printer._tcp", .port = 515},
 	{.labels = "_redis._tcp", .port = 6379},
@@ -46,8 +50,8 @@ const struct service other_services[] = {
 	{.labels = "_telnet._tcp", .port = 23},
 	{.labels = "_tftp._udp", .port = 69},
 	{.labels = "_ts3._udp", .port = 9987},
+	{.labels = "_tsdns._tcp", .port = 41144},
 	{.labels = "_vlmcs._tcp", .port = 1688},
-	{.labels = "_x-puppet._tcp", .port = 8140, .flags = SERVICE_SECURE},
 	{0},
 };
 /* clang-format on */

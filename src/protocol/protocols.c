@@ -24,7 +24,10 @@
 	X(autodiscover) \
 	X(dnssd) \
 	X(sieve) \
-	X(ntp)
+	X(ntp) \
+	X(ipa) \
+	X(ceph) \
+	X(puppet)
 /* clang-format on */
 
 #define DECLARE(name) extern const struct protocol name##_protocol;
@@ -37,5 +40,5 @@ protocols_register(void)
 {
 	static const struct protocol *const protocols[] = { PROTOCOLS(ADDRESS) NULL };
 
-	catalog_init(protocols, other_services);
+	catalog_init(protocols, other_services, known_clients);
 }

@@ -5,6 +5,7 @@
 #include "report/catalog.h"
 
 extern const struct service other_services[];
+extern const struct client known_clients[];
 
 /* Fills the catalog. Call it before anything else. */
 void protocols_register(void);

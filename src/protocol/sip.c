@@ -80,7 +80,7 @@ accepts(const struct application *app, struct span field, const struct service *
 
 /* Section 4.1: what a domain that publishes SIP rules must publish. */
 static void
-check_publisher(struct walk *walk, const struct fetch *set)
+check_publisher(struct walk *walk, const struct fetch *set, enum severity severity)
 {
 	static const char *const required[] = {"SIPS+D2T", "SIP+D2T", "SIP+D2U"};
 	const struct rr *first = NULL;
@@ -97,7 +97,7 @@ check_publisher(struct walk *walk, const struct fetch *set)
 			buf_printf(&lacking, "%s%s", lacking.len > 0 ? " and " : "", required[i]);
 	}
 	if (first != NULL && lacking.len > 0)
-		profile_violation(walk, SEVERITY_WARNING, set->end, first,
+		vet_violation(walk, severity, set->end, first,
 		    arena_printf(walk->arena,
 		        "the SIP rules of %s lack %s, which RFC 3263 requires; clients with only "
 		        "that transport cannot use them",
@@ -105,6 +105,96 @@ check_publisher(struct walk *walk, const struct fetch *set)
 		    ->fix = arena_printf(walk->arena, "add a NAPTR rule for %s at %s",
 		    buf_text(&lacking), name_host(walk->arena, set->end));
 	buf_clear(&lacking);
+}
+
+/* The service that a rule with flag S is for, if that is one of SIP's with an SRV name. */
+static const struct service *
+service_of_rule(const struct rr *rr)
+{
+	struct naptr rule = rr_naptr(rr);
+
+	EACH_SERVICE (service, services)
+		if (naptr_flag(&rule) == 's' && service->labels && service->tags &&
+		    span_is(rule.service, service->tags))
+			return service;
+	return NULL;
+}
+
+/* Section 4.1, for clients that do not ask for NAPTR, or are given a transport. */
+static void
+check_own_srv(struct walk *walk, const struct fetch *set)
+{
+	EACH (const struct rr, rr, set->records) {
+		const struct service *service = service_of_rule(rr);
+		const uint8_t *elsewhere = rr_naptr(rr).replacement;
+		const struct fetch *own;
+
+		if (service == NULL || name_is_root(elsewhere) ||
+		    name_equal(service_name_of(elsewhere).domain, walk->domain))
+			continue;
+		if (outcome_is_absence(
+		        (own = walk_consult(walk, service->labels, TYPE_SRV))->outcome))
+			vet_missing(walk, SEVERITY_WARNING, own, rr,
+			    arena_printf(walk->arena,
+			        "a rule leads to %s, but %s has no records, which RFC 3263 "
+			        "requires too; "
+			        "clients that skip NAPTR find none",
+			        name_host(walk->arena, elsewhere),
+			        name_host(walk->arena, own->question.name)))
+			    ->fix = arena_printf(walk->arena, "publish the records of %s at %s too",
+			    name_host(walk->arena, elsewhere),
+			    name_host(walk->arena, own->question.name));
+	}
+}
+
+/* A file does not say that clients start at this name, so a missing transport is only a note. */
+static void
+vet_naptr(struct walk *walk, const struct fetch *set)
+{
+	check_publisher(walk, set, SEVERITY_NOTE);
+	check_own_srv(walk, set);
+}
+
+/* Microsoft 365 has one host and port for each of its names. */
+static void
+vet(struct walk *walk, const struct fetch *set, const struct service *service)
+{
+	static const struct {
+		const char *labels, *host;
+		uint16_t port;
+	} fixed[] = {{"_sipfederationtls._tcp", "sipfed.online.lync.com", SIPS_PORT},
+	    {"_sip._tls", "sipdir.online.lync.com", HTTPS_PORT}};
+
+	for (size_t i = 0; i < COUNT(fixed); i++) {
+		for (size_t j = 0;
+		     j < walk->report->entries.len && strcmp(service->labels, fixed[i].labels) == 0;
+		     j++) {
+			const struct entry *entry = &walk->report->entries.at[j];
+			bool right = strcmp(entry->host->text, fixed[i].host) == 0;
+
+			if (right ? entry->port == fixed[i].port
+			          : strcmp(entry->host->text, fixed[!i].host) != 0)
+				continue;
+			vet_violation(walk, SEVERITY_ERROR, set->end, entry->rr,
+			    arena_printf(walk->arena,
+			        "Microsoft 365 serves %s at %s port %u, not at %s port %u",
+			        fixed[i].labels, fixed[i].host, fixed[i].port, entry->host->text,
+			        entry->port))
+			    ->fix = arena_printf(walk->arena, "%s %u IN SRV 100 1 %u %s.",
+			    name_text(walk->arena, set->end), entry->rr->ttl, fixed[i].port,
+			    fixed[i].host);
+		}
+	}
+}
+
+static void
+note_unread_rules(struct walk *walk)
+{
+	const struct fetch *rules = walk_consult(walk, NULL, TYPE_NAPTR);
+
+	EACH (const struct rr, rr, rules->records)
+		if (service_of_rule(rr) != NULL)
+			walk->report->unread_rules = rules;
 }
 
 static void
@@ -118,12 +208,19 @@ sip_walk(struct walk *walk, const struct services *picked)
 	    .services = picked};
 	size_t first_step = walk->report->steps.len;
 
-	if (walk->query->transport == NULL) {
+	if (walk->query->transport == NULL && walk->options->client &&
+	    walk->options->client->flags & CLIENT_NO_NAPTR) {
+		note_unread_rules(walk);
+	} else if (walk->query->transport == NULL) {
+		const struct fetch *rules = walk_ask(walk, walk->domain, TYPE_NAPTR).fetch;
+
 		ddds_walk(walk, &app);
 		if (walk_waiting(walk))
 			return;
-		if (walk->options->check)
-			check_publisher(walk, walk_ask(walk, walk->domain, TYPE_NAPTR).fetch);
+		if (walk->options->check) {
+			check_publisher(walk, rules, SEVERITY_WARNING);
+			check_own_srv(walk, rules);
+		}
 	}
 	/* Once a rule has chosen the transport, even a fallback keeps to it. */
 	for (size_t i = first_step; i < walk->report->steps.len; i++) {
@@ -198,6 +295,8 @@ const struct protocol sip_protocol = {
         .no_wildcard = true,
         .uri_scheme = "sip"}, /* RFC 5922 */
     .walk = sip_walk,
+    .vet = vet,
+    .vet_naptr = vet_naptr,
     .schemes = schemes,
     .dialogue = &dialogue,
 };

@@ -3,6 +3,7 @@
 #define SRVQ_PROTOCOL_TOOLKIT_H
 
 #include "lookup/profile.h"
+#include "lookup/vet.h"
 #include "probe/dialogue.h"
 #include "util/uri.h"
 

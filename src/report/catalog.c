@@ -7,6 +7,7 @@ struct catalog catalog;
 
 static struct known_service known[MOST_KNOWN];
 static const struct known_service *buckets[BUCKETS];
+static uint8_t ports[(UINT16_MAX + 1) / 8];
 
 static const struct known_service **
 bucket_of(struct span label)
@@ -22,6 +23,7 @@ add_services(const struct service *services, const struct protocol *protocol)
 			continue;
 		if (catalog.len == MOST_KNOWN)
 			mem_exhausted();
+		ports[service->port / 8] |= (uint8_t)(1U << service->port % 8);
 		known[catalog.len++] = (struct known_service){.service = service,
 		    .protocol = protocol,
 		    .label = {service->labels + 1, strcspn(service->labels + 1, ".")}};
@@ -29,11 +31,12 @@ add_services(const struct service *services, const struct protocol *protocol)
 }
 
 void
-catalog_init(const struct protocol *const *protocols, const struct service *others)
+catalog_init(const struct protocol *const *protocols, const struct service *others,
+    const struct client *clients)
 {
 	if (catalog.protocols != NULL)
 		return;
-	catalog = (struct catalog){.protocols = protocols, .at = known};
+	catalog = (struct catalog){.protocols = protocols, .at = known, .clients = clients};
 	EACH_PROTOCOL (protocol)
 		add_services(protocol->services, protocol);
 	add_services(others, NULL);
@@ -130,8 +133,38 @@ catalog_service_of(const uint8_t *name, const uint8_t **domain)
 bool
 catalog_has_port(uint16_t port)
 {
-	EACH (const struct known_service, k, catalog)
-		if (k->service->port == port)
-			return true;
-	return false;
+	return ports[port / 8] & 1U << port % 8;
+}
+
+static bool
+is_datagram(const struct known_service *k)
+{
+	return span_starts(span_of(k->label.at + k->label.len), "._udp");
+}
+
+/* "xmpp" of xmpps-client, and "amqp" of amqps. */
+static struct span
+stem(struct span label)
+{
+	label = span_cut(&label, "-");
+	label.len -= span_ends(label, "s");
+	return label;
+}
+
+const struct known_service *
+catalog_relative(const struct known_service *service, uint16_t port)
+{
+	const struct known_service *found = NULL;
+
+	EACH (const struct known_service, k, catalog) {
+		if (k->service->port != port)
+			continue;
+		if (strcmp(k->service->labels, service->service->labels) == 0)
+			return k;
+		if (found == NULL && is_datagram(k) == is_datagram(service) &&
+		    ((k->protocol != NULL && k->protocol == service->protocol) ||
+		        span_equal(stem(k->label), stem(service->label))))
+			found = k;
+	}
+	return found;
 }

@@ -3,6 +3,7 @@
 #define SRVQ_REPORT_CATALOG_H
 
 #include "dns/service.h"
+#include "report/client.h"
 #include "report/protocol.h"
 
 /* A service that has an SRV name. */
@@ -17,6 +18,7 @@ struct catalog {
 	const struct protocol *const *protocols; /* Ends with NULL. */
 	const struct known_service *at;
 	size_t len;
+	const struct client *clients; /* Ends with a zeroed one. */
 };
 
 /* It does not change after catalog_init. */
@@ -26,7 +28,10 @@ extern struct catalog catalog;
 	for (const struct protocol *const *p##_at = catalog.protocols, *p; (p = *p##_at) != NULL; \
 	     p##_at++)
 
-void catalog_init(const struct protocol *const *protocols, const struct service *others);
+#define EACH_CLIENT(c) for (const struct client *c = catalog.clients; c->name != NULL; c++)
+
+void catalog_init(const struct protocol *const *protocols, const struct service *others,
+    const struct client *clients);
 
 const struct protocol *catalog_protocol(struct span name);
 /* Looks in `*protocol` first if that is set, and sets it to the scheme's. */
@@ -36,5 +41,7 @@ const struct known_service *catalog_service(struct span service, struct span pro
 /* By all of its labels, as in _ldap._tcp.dc._msdcs. `domain`, unless NULL, gets the rest. */
 const struct known_service *catalog_service_of(const uint8_t *name, const uint8_t **domain);
 bool catalog_has_port(uint16_t port);
+/* A service that is easily taken for this one, and has that usual port; or NULL. */
+const struct known_service *catalog_relative(const struct known_service *service, uint16_t port);
 
 #endif

@@ -40,6 +40,8 @@ struct authority {
 enum near_miss_kind {
 	NEAR_ORIGIN_DOUBLED,
 	NEAR_LABELS,
+	NEAR_BARE,      /* At the domain itself. */
+	NEAR_SUBDOMAIN, /* Which stands between the first labels, or before them. */
 	NEAR_TRANSPORT,
 	NEAR_SEARCH,          /* With a domain of the search list behind it. */
 	NEAR_CLUSTER_DOMAIN,  /* Kubernetes: under the cluster domain of the search list, ... */

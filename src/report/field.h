@@ -2,6 +2,7 @@
 #ifndef SRVQ_REPORT_FIELD_H
 #define SRVQ_REPORT_FIELD_H
 
+#include "dns/record.h"
 #include "report/protocol.h"
 
 /* The service, and its protocol, that a whole field such as SIP+D2U stands for; or NULL. */
@@ -12,6 +13,8 @@ struct span field_modernised(struct span field);
 uint16_t field_port(struct span field);
 /* The transport that it names, as RELAY:turn.tls does, if just one. */
 const char *field_transport(struct span field);
+/* Why no client would match the rule's field, or NULL. Sets what was meant, where that is plain. */
+const char *field_fault(const struct naptr *rule, struct span *meant, struct arena *arena);
 /* NULL if an SRV name suits the field's transports; otherwise labels that would. */
 const char *field_labels_wanted(struct span field, const uint8_t *srv_name, struct arena *arena);
 

@@ -32,6 +32,7 @@ struct service {
 	const char *role;
 	const char *tags;                /* In NAPTR records; several are separated by spaces. */
 	const struct dialogue *dialogue; /* In place of the protocol's. */
+	const char *tried_first; /* The label of a host under the domain that comes before SRV. */
 };
 
 #define EACH_SERVICE(s, table) \
@@ -61,6 +62,7 @@ enum combine {
 
 enum weighing {
 	WEIGH_ALL,
+	WEIGH_TENFOLD,  /* Weight 0 counts as a tenth of 1. */
 	WEIGH_PRIORITY, /* Its clients ignore weight. */
 	WEIGH_NOTHING,  /* And priority too. */
 };
@@ -75,8 +77,11 @@ enum {
 	PROTOCOL_USUAL_PORT = 64,     /* ... unless it is the usual port. */
 	PROTOCOL_WHOLE_NAME = 128,    /* The query is a name as it stands, never an account. */
 	PROTOCOL_SMALL_REPLIES = 256, /* Many of its clients lack EDNS and TCP. */
-	PROTOCOL_PRIVATE_DOMAIN =
-	    512, /* Its domains are mostly known only inside an organisation. */
+	/* Its domains are mostly known only inside an organisation. */
+	PROTOCOL_PRIVATE_DOMAIN = 512,
+	PROTOCOL_SITES = 1024, /* It has a use for --site, ... */
+	PROTOCOL_HTTP = 2048,  /* ... or for --well-known. */
+	PROTOCOL_NOTIMP_IS_NONE = 4096,
 };
 
 enum certified {
@@ -95,6 +100,7 @@ struct certificate_rule {
 
 struct walk;
 struct report;
+struct fetch;
 
 struct protocol {
 	const char *name, *title;       /* The name is that of its profile. */
@@ -111,6 +117,12 @@ struct protocol {
 	const char *beyond_dns; /* What its clients do first, which srvq does not. */
 	/* Only where the members above are not enough. */
 	void (*walk)(struct walk *walk, const struct services *picked);
+	/*
+	 * Its rules, for an SRV set that was asked for by name or met in lint, and for a NAPTR set
+	 * in lint. They may add remarks, and leave the entries alone.
+	 */
+	void (*vet)(struct walk *walk, const struct fetch *set, const struct service *service);
+	void (*vet_naptr)(struct walk *walk, const struct fetch *set);
 
 	struct certificate_rule certificate;
 	const char *alpn;

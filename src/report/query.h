@@ -31,6 +31,7 @@ struct query {
 	uint16_t port;          /* 0 unless given. */
 	const char *transport;  /* NULL unless the URI names one. */
 	bool secure;            /* sips:, stuns:, turns: */
+	bool raw_password;      /* Its user or password has characters that a URI must escape. */
 	const char *parameters; /* What follows the ? of a URI, where the walk needs it. */
 };
 

@@ -13,7 +13,7 @@ void
 report_rewind(struct report *report)
 {
 	report->sets.len = report->steps.len = report->entries.len = report->uris.len = 0;
-	report->notes.len = report->remarks.len = 0;
+	report->notes.len = report->remarks.len = report->consulted.len = 0;
 	report->hosts = NULL;
 	report->status = STATUS_OK;
 	report->reason = NULL;
@@ -96,6 +96,18 @@ fetch_ttl(const struct fetch *fetch, uint32_t ttl)
 	return MIN(ttl - MIN(ttl, fetch->age), fetch->alias_ttl);
 }
 
+size_t
+fetch_size(const struct fetch *fetch)
+{
+	size_t size = HEADER_SIZE + name_size(fetch->question.name) + 4;
+
+	for (size_t i = 0; i < fetch->aliases.len; i++)
+		size += RECORD_HEAD + fetch->aliases.at[i]->len;
+	EACH (const struct rr, rr, fetch->records)
+		size += RECORD_HEAD + rr->len;
+	return size;
+}
+
 bool
 host_is_absent(const struct host *host)
 {
@@ -145,6 +157,8 @@ entry_offers(const struct entry *entry, size_t address)
 const char *
 entry_obstacle(const struct entry *entry)
 {
+	if (entry->passed_over != DEPART_NOT)
+		return "this client never uses it";
 	switch (entry->state) {
 	case STATE_OK:
 		return entry->results && entry->results[0].detail ? entry->results[0].detail

@@ -98,9 +98,12 @@ struct entry {
 	enum entry_source source;
 	enum state state;
 	bool usable;
-	bool kept;       /* It is part of the result: no selection has dropped it. */
-	bool check_only; /* As in struct set. */
-	bool repeat;     /* Its record is an earlier entry's too. */
+	bool kept;                  /* It is part of the result: no selection has dropped it. */
+	bool check_only;            /* As in struct set. */
+	bool repeat;                /* Its record is an earlier entry's too. */
+	enum departure passed_over; /* Why the client of --client never uses it. */
+	const double
+	    *shares; /* Of the set's first contacts, for each client; only with --client all. */
 
 	const struct service *service;   /* NULL if srvq does not know it, ... */
 	const struct protocol *protocol; /* ... or knows only its name and port. */
@@ -111,6 +114,7 @@ struct entry {
 	size_t first_address, address_count; /* Those of the host that are part of the result. */
 
 	struct span uri;      /* Where the protocol makes one from the entry. */
+	bool only_uri;        /* Its host and port are of no use without that. */
 	struct span instance; /* DNS-SD */
 	const struct rr *txt;
 };
@@ -175,6 +179,8 @@ struct scope {
 enum remark_kind {
 	REMARK_VIOLATION, /* Of a protocol's rule. */
 	REMARK_UNCHECKED,
+	REMARK_PORT_SKIPS_SRV,
+	REMARK_OPTION_IGNORED,
 	REMARK_UNREADABLE,
 };
 
@@ -213,6 +219,9 @@ struct report {
 	struct host *hosts;
 	struct zone *zones; /* Whose servers --check has asked. */
 	VEC(struct set) sets;
+	VEC(const struct fetch *) consulted; /* Only for a protocol's rules. */
+	const struct client *client;         /* Whose order it is; NULL for that of RFC 2782. */
+	const struct fetch *unread_rules;    /* NAPTR records that this client does not ask for. */
 	VEC(struct step) steps;
 	VEC(struct entry) entries;
 	VEC(struct uri) uris;
@@ -238,6 +247,9 @@ size_t report_usable(const struct report *report);
 bool fetch_is_validated(const struct fetch *fetch);
 /* What is left of `ttl`, which is no more than that of any alias on the fetch's way. */
 uint32_t fetch_ttl(const struct fetch *fetch, uint32_t ttl);
+#define RECORD_HEAD 12U /* A pointer to the owner, and ten fixed bytes. */
+/* The bytes of the smallest reply that holds its records. */
+size_t fetch_size(const struct fetch *fetch);
 /* Whether it is certain that the host has no address of either family. */
 bool host_is_absent(const struct host *host);
 /* One of the host's address questions, which share their aliases; NULL if none was asked. */

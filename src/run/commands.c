@@ -11,8 +11,8 @@
 bool
 command_is_given(const struct options *o)
 {
-	return o->help || o->version || o->list_checks || o->list_profiles || o->explain ||
-	    o->encode || o->completion;
+	return o->help || o->version || o->list_checks || o->list_profiles || o->list_clients ||
+	    o->explain || o->encode || o->completion;
 }
 
 static void
@@ -136,10 +136,33 @@ list_profiles(struct page *page)
 }
 
 static void
+list_clients(struct page *page)
+{
+	struct grid grid = {.style = page->style};
+
+	EACH_CLIENT(client)
+	{
+		if (page->style->format == FORMAT_JSON) {
+			buf_putc(&page->out, '{');
+			json_text(&page->out, "client", client->name);
+			json_text(&page->out, "title", client->title);
+			json_text(&page->out, "source", client->source);
+			buf_puts(&page->out, "}\n");
+		} else {
+			grid_end_row(&grid);
+			grid_add(&grid, NULL, "%s", client->name);
+			grid_add(&grid, NULL, "%s, %s", client->title, client->source);
+		}
+	}
+	grid_write(&grid, &page->out, "");
+}
+
+static void
 complete(struct session *session, struct page *page)
 {
 	struct buf names = {0}, roles = {0}, codes = {0};
 	struct arena *arena = &session->arena;
+	const char *clients = "all";
 
 	EACH_PROTOCOL (profile) {
 		buf_printf(&names, "%s%s", names.len > 0 ? " " : "", profile->name);
@@ -147,9 +170,11 @@ complete(struct session *session, struct page *page)
 	}
 	for (size_t i = 0; i < rule_count; i++)
 		buf_printf(&codes, "%s%s", i > 0 ? " " : "", rules[i].code);
+	EACH_CLIENT(client)
+	clients = arena_printf(arena, "%s %s", clients, client->name);
 	completion_write(&page->out, session->options.completion,
 	    &(struct vocabulary){buf_keep(&names, arena), buf_keep(&roles, arena),
-	        buf_keep(&codes, arena), TRANSPORTS});
+	        buf_keep(&codes, arena), TRANSPORTS, clients});
 }
 
 struct encoder {
@@ -207,6 +232,8 @@ command_run(struct session *session, struct page *page, struct error *error)
 		list_checks(page);
 	else if (o->list_profiles)
 		list_profiles(page);
+	else if (o->list_clients)
+		list_clients(page);
 	else if (o->completion != NULL)
 		complete(session, page);
 	else

@@ -250,6 +250,7 @@ configure_lookup(struct session *s, struct error *error)
 	l->role = o->role;
 	l->naptr_service = o->naptr_service;
 	l->all_orders = o->all_orders;
+	l->well_known = o->well_known;
 	l->authorities = !o->no_authority;
 	l->trace = o->trace;
 	l->dane = o->probe;
@@ -264,6 +265,35 @@ configure_lookup(struct session *s, struct error *error)
 		random_secret(&l->seed, sizeof l->seed);
 	else if (!span_uint(span_of(o->seed), UINT64_MAX, &l->seed))
 		return FAIL(error, "--seed takes a whole number from 0, not '%s'", o->seed);
+	return true;
+}
+
+static bool
+configure_client(struct session *s, struct error *error)
+{
+	const char *name = s->options.client;
+	struct lookup_options *l = &s->lookup;
+	struct nearest nearest = {.typed = span_of(name ? name : "")};
+	enum format format = s->style.format;
+
+	if (name == NULL)
+		return true;
+	l->stop_at_first = false;
+	if (span_is(nearest.typed, "all")) {
+		l->all_clients = s->style.all_clients = true;
+		return format == FORMAT_DIG || format == FORMAT_JSON || format == FORMAT_CSV ||
+		    FAIL(error, "--client all makes a table: as text, or with --json or --csv");
+	}
+	EACH_CLIENT(client)
+	{
+		nearest_offer(&nearest, client->name);
+		if (span_is(nearest.typed, client->name))
+			l->client = client;
+	}
+	if (l->client == NULL)
+		return FAIL(error, "there is no client '%s'; did you mean %s? See --list-clients",
+		    name, nearest.word);
+	l->transports = l->transports ? l->transports : l->client->transports;
 	return true;
 }
 
@@ -311,5 +341,6 @@ session_configure(struct session *s, int argc, char **argv, struct error *error)
 	return options_parse(&s->options, argc, argv, &s->arena, error) &&
 	    configure_style(&s->style, &s->options, error) && configure_queries(s, error) &&
 	    check_conflicts(&s->options, error) && configure_profile(s, error) &&
-	    configure_lookup(s, error) && configure_checks(s, error) && configure_retry(s, error);
+	    configure_lookup(s, error) && configure_client(s, error) &&
+	    configure_checks(s, error) && configure_retry(s, error);
 }

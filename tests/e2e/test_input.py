@@ -5,6 +5,8 @@ import resource
 
 import dns.message
 import dns.rrset
+import csv
+
 import pytest
 from conftest import SIP, TWO, TWO_TARGETS, plain_build_only, zone_text
 
@@ -102,7 +104,7 @@ def test_no_byte_from_dns_acts(world, form):
     got = world.run("-f", "-", *form.split(), stdin="x.example.com\nx.example.com NAPTR\n\x1b[2J\n=1+1",
                     env={"LC_ALL": "C.UTF-8"})
     assert got.out and (got.out + got.err).replace("\n", "").isprintable()
-    assert "csv" not in form or not any(mark in got.out for mark in ("\n=", ",=", '"='))
+    assert "csv" not in form or not any(cell.startswith("=") for row in csv.reader(got.lines) for cell in row)
     assert world.run("--naptr", "x.example.com", "--exec", "echo", "{uri}").code == 7
 
 

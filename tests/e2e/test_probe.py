@@ -30,7 +30,7 @@ IMAP_OK = b"* OK\r\n"
 def probe(world, label, port, *more, proto="tcp"):
     name = f"_{label}._{proto}"
     return world.offline(f"{name} SRV 0 0 {port} ns", name + ".example.com", "--probe", "--check", "--json",
-                         "--connect-timeout", 0.7, *more)
+                         "--connect-timeout", 0.7, "--ignore", "profile-rule", *more)
 
 
 def verdict(got):
@@ -81,7 +81,7 @@ def test_dialogues(world, label, steps, expected, words):
     ("turn", lambda q: b"\1\x13\0\x08" + q[4:20] + b"\0\x09\0\4\0\0\4\0", "down target-down")])
 def test_datagram_dialogues(world, label, reply, expected):
     port = world.start(servers.udp_server(("127.0.0.1", 0), lambda query, client: [reply(query)]))
-    assert verdict(probe(world, label, port, "--ignore", "profile-rule", proto="udp")) == expected
+    assert verdict(probe(world, label, port, proto="udp")) == expected
 
 
 @pytest.mark.parametrize("label, name, up", [

@@ -113,7 +113,7 @@ def test_the_dav_path(world, txt, path):
     ("n.db", "authSource", "", 7),
     ("n.db", "replicaSet=a\nc.db TXT authSource=b", "", 7), ("n.db", "replicaSet=a", "srvMaxHosts=1", 7),
     ("n.db", "", "directConnection=true", 7), ("n.db", "", "srvServiceName=other", 3),
-    ("n.db", "", "srvMaxHosts=x", 2)])
+    ("n.db", "", "srvServiceName=_x", 2)])
 def test_mongodb(world, target, txt, options, code):
     zone = f"_mongodb._tcp.c.db SRV 0 0 27017 {target}\n{target} A 192.0.2.1\n" + (f"c.db TXT {txt}" if txt else "")
     got = world.offline(zone, f"mongodb+srv://app:s3cret@c.db.example.com/?{options}", "--json")
@@ -136,11 +136,11 @@ def test_check_covers_the_whole_locator_set(world):
     ask = ["--profile", "ad", "example.com", "--check", "--json"]
     world.serve(AD + HOSTS)
     assert world.run(*ask).codes == set()
-    got = world.offline(AD.replace("_kpasswd._udp", "_ldap._tcp.pdc._msdcs").replace("88 a", "88 gone", 1) + HOSTS,
+    got = world.offline(AD.replace("_kpasswd._udp", ";") + "\n_ldap._tcp.pdc._msdcs SRV 0 0 389 gone" + HOSTS,
                         *ask)
     assert sorted((f["code"], f["name"].removesuffix(".example.com.")) for f in got["findings"]) == [
         ("profile-rule", "_kpasswd._udp"), ("profile-rule", "_ldap._tcp.pdc._msdcs"),
-        ("target-no-address", "_kerberos._tcp")]
+        ("target-no-address", "_ldap._tcp.pdc._msdcs")]
 
 
 def test_sip_publishers_need_three_transports(world):

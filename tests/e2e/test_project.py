@@ -80,7 +80,7 @@ def test_completions_work_in_their_shells(world):
     assert output("bash", "-c", f". {bash}; {offer}", "-", "--nag") == "--nagios\n"
     specs = output("zsh", "-fc", f'_arguments() {{ print -l -- "$@" }}; . {zsh}')
     assert set(re.findall(r"^\*?--([a-z-]+)\[", specs, re.M)) == set(OPTIONS)
-    offered = output("fish", "-Nc", f"source {fish}; complete -C 'srvq --explain port-'",
+    offered = output("fish", "-Nc", f"source {fish}; complete -C 'srvq --explain port-z'",
                      env=ENV | {"HOME": str(world.folder)})
     assert offered.split()[0] == "port-zero"
 
@@ -136,6 +136,6 @@ def test_the_archive_installs_and_uninstalls(world):
     for program in (stage / "usr/bin/srvq", moved / "build/srvq-static"):
         assert output(program, "--zone", stage / "usr/share/srvq/example.com.zone", "imaps", "tcp", "ｅxample.com",
                       "--targets") == "mail.example.com:993\n"
-    assert sum(path.is_file() for path in stage.rglob("*")) == 10
+    assert sum(path.is_file() for path in stage.rglob("*")) == 11
     make(moved, "uninstall", *where)
     assert not any(path.is_file() for path in stage.rglob("*"))

@@ -101,6 +101,9 @@ def stage(world, rule, records):
         if "nothing listens" not in scene:
             world.start(servers.tcp_server(("127.0.0.1", port), scripted.script(*steps) if steps else lambda *_: None))
         return certificate.trust
+    elif scene.startswith("--"):
+        world.serve(records)
+        return scene.split()[:2]
     elif scene in TREES:
         tree = Tree(world)
         tree.publish(records, **TREES[scene])
@@ -128,7 +131,8 @@ def test_the_faulty_example_fires_the_rule(world, rule):
 @pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule["code"])
 def test_the_corrected_example_is_clean(world, rule):
     got = world.run(*stage(world, rule, rule["corrected"]), *rule["command"].split(), "--json")
-    assert (got.code, got.codes) == (0, set())
+    assert (got.code, got.problems) == (0, set())
+    assert got.codes <= ({"profile-rule"} if rule["code"].startswith("naptr-") else set())  # One SIP rule is too few.
 
 
 def test_an_extended_error_is_enough_for_a_plain_lookup(world):

@@ -17,6 +17,7 @@ E2E = pathlib.Path(__file__).resolve().parents[1] / "e2e"
 sys.path.append(str(E2E))
 shared = importlib.util.module_from_spec(importlib.util.spec_from_file_location("e2e", E2E / "conftest.py"))
 shared.__loader__.exec_module(shared)
+pytest_configure, pytest_pyfunc_call = shared.pytest_configure, shared.pytest_pyfunc_call
 world, UNPACKED, PATH = shared.world, shared.servers.UNPACKED, shared.servers.PATH
 
 # The programs look for their parts in /usr. The inner namespace keeps them from acting as root.

@@ -1,0 +1,96 @@
+/* Rules about the port that clients end up with. */
+#include "check/rules.h"
+
+#define OTHER_HTTPS_PORT 8443
+
+/* A bare connection would not show what listens there. */
+static bool
+is_proved(const struct entry *entry)
+{
+	bool speaks = entry->service->dialogue != NULL || entry->service->flags & SERVICE_SECURE ||
+	    (entry->protocol != NULL && entry->protocol->dialogue != NULL);
+
+	for (size_t i = 0; speaks && entry->results != NULL && i < entry->address_count; i++)
+		if (entry_probe(entry, i)->health == HEALTH_UP &&
+		    entry_probe(entry, i)->fault == FAULT_NONE)
+			return true;
+	return false;
+}
+
+static const char *
+difference(const struct service *ours, const struct service *theirs)
+{
+	if ((ours->flags & SERVICE_SECURE) == (theirs->flags & SERVICE_SECURE))
+		return "clients would reach the wrong service";
+	return ours->flags & SERVICE_SECURE
+	    ? "clients would start with TLS where the server does not"
+	    : "clients would start in the clear where the server expects TLS";
+}
+
+bool
+port_mismatch(struct check *check, const struct entry *entry)
+{
+	const struct known_service *known, *other;
+	struct finding *finding;
+	struct srv srv;
+
+	if (entry->set == NULL || entry->service == NULL || entry->port == entry->service->port ||
+	    !catalog_has_port(entry->port) || entry->port == HTTPS_PORT ||
+	    entry->port == OTHER_HTTPS_PORT ||
+	    (known = catalog_service_of(entry->set->question.name, NULL)) == NULL ||
+	    is_proved(entry))
+		return false;
+	if ((other = catalog_relative(known, entry->port)) == NULL) {
+		for (other = catalog.at; other->service->port != entry->port;)
+			other++;
+		if (other->protocol == NULL || other->protocol != known->protocol)
+			check_say(check, about_record(entry->rr),
+			    "%s gives port %u for %s, which is usually that of _%.*s",
+			    check_name(check, entry->rr->owner), entry->port, entry->host->text,
+			    SPAN_ARG(other->label))
+			    ->severity = SEVERITY_NOTE;
+		return false;
+	}
+	if (strcmp(other->service->labels, known->service->labels) == 0)
+		return false;
+	finding = check_say(check, about_record(entry->rr),
+	    "%s gives port %u for %s, which is the usual port of %s; if that is what listens "
+	    "there, %s",
+	    check_name(check, entry->rr->owner), entry->port, entry->host->text,
+	    other->service->labels, difference(known->service, other->service));
+	srv = rr_srv(entry->rr);
+	srv.port = known->service->port;
+	finding->fix = arena_printf(check->arena, "unless --probe says that it is up: %s",
+	    check_srv(check, entry->rr, srv));
+	return false;
+}
+
+bool
+port_unknown(struct check *check, const struct entry *entry)
+{
+	if (entry->source == ENTRY_NAPTR && entry->port == 0 && entry->kept &&
+	    !check->report->query.listed)
+		check_say(check, about_query(check),
+		    "the rule that leads to %s leaves the port to a protocol that srvq does not "
+		    "know, so it is shown as 0",
+		    entry->host->text)
+		    ->fix = "give the port with --fallback";
+	return false;
+}
+
+void
+port_skips_srv(struct check *check)
+{
+	EACH (const struct remark, remark, check->report->remarks) {
+		bool fails =
+		    check->report->status != STATUS_OK && check->report->status != STATUS_FAILURE;
+		struct finding *finding;
+
+		if (remark->kind != REMARK_PORT_SKIPS_SRV)
+			continue;
+		finding = check_say(check, about_query(check), "%s%s", remark->message,
+		    fails ? "; that way they find no server" : "");
+		finding->fix = remark->fix;
+		finding->severity = fails ? SEVERITY_ERROR : SEVERITY_NOTE;
+	}
+}

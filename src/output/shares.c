@@ -1,0 +1,55 @@
+/* The table of --client all. */
+#include "output/writers.h"
+
+static void
+add_share(struct grid *grid, double share)
+{
+	if (share == 0)
+		grid_add(grid, DIM, "-");
+	else if (share < 0.005)
+		grid_add(grid, PLAIN, "<1");
+	else
+		grid_add(grid, PLAIN, "%.0f", 100 * share);
+}
+
+static int
+by_record(const void *left, const void *right)
+{
+	const struct entry *a = left, *b = right;
+
+	return a->set == b->set ? COMPARE(a->rr, b->rr) : COMPARE(a->rank, b->rank);
+}
+
+void
+put_shares(struct page *page, const struct report *report)
+{
+	struct grid grid = {.style = page->style, .flush_right = ~1U};
+	struct entry *rows =
+	    arena_copy(&grid.arena, report->entries.at, report->entries.len * sizeof *rows);
+	const struct entry *first = NULL;
+
+	for (size_t start = 0, end = 0; start < report->entries.len; start = end) {
+		while (end < report->entries.len && rows[end].set == rows[start].set)
+			end++;
+		mem_sort(rows + start, end - start, sizeof *rows, by_record);
+	}
+	for (const struct entry *entry = rows; entry < rows + report->entries.len; entry++) {
+		if (entry->shares == NULL)
+			continue;
+		if (first == NULL || first->set != entry->set) {
+			grid_end_row(&grid);
+			grid_add(&grid, DIM, "%s",
+			    name_host(&grid.arena, (first = entry)->set->question.name));
+			grid_add(&grid, DIM, "RFC");
+			EACH_CLIENT(client)
+			grid_add(&grid, DIM, "%s", client->name);
+		}
+		grid_end_row(&grid);
+		put_target(&grid.cell, entry);
+		grid_take(&grid, BOLD);
+		add_share(&grid, entry->priority == first->priority ? entry->chance : 0);
+		EACH_CLIENT(client)
+		add_share(&grid, entry->shares[client - catalog.clients]);
+	}
+	grid_write(&grid, &page->out, ";  ");
+}

@@ -12,8 +12,8 @@ rule_named(struct span code, struct error *error)
 			return &rules[i];
 		nearest_offer(&nearest, rules[i].code);
 	}
-	error_set(error, "there is no finding '%.*s'; did you mean %s? See --list-checks",
-	    SPAN_ARG(code), nearest.word);
+	error_set(error, "there is no finding '%.*s'; %ssee --list-checks", SPAN_ARG(code),
+	    nearest_hint((char[NEAREST_HINT_SIZE]){0}, &nearest, ""));
 	return NULL;
 }
 
@@ -107,7 +107,7 @@ check_report(struct report *report, const struct check_options *options)
 	mem_sort(
 	    report->findings.at, report->findings.len, sizeof *report->findings.at, worst_first);
 	if (options->deep && !(report->offline && report->query.listed))
-		scope_describe(report);
+		scope_describe(report, &report, 1);
 	table_clear(&check.said);
 	table_clear(&check.causes);
 }

@@ -223,6 +223,24 @@ plain_reason(struct check *check)
 	    LAYER_RECORDS};
 }
 
+static void
+no_address(struct check *check)
+{
+	const struct report *report = check->report;
+
+	if (check->options->deep && report->query.port != 0 &&
+	    (report->query.kind == QUERY_DIRECT || report->sets.len == 0) && !check->any_error &&
+	    report_count(report, SEVERITY_ERROR) == 0 &&
+	    (report->status == STATUS_NXDOMAIN || report->status == STATUS_NODATA)) {
+		struct finding *finding = check_say(
+		    check, about_query(check), "%s, so clients find no server", report->reason);
+
+		finding->layer = LAYER_QUERY;
+		finding->fix = arena_printf(check->arena,
+		    "check the spelling of %s, or give it an address", check_query_name(check));
+	}
+}
+
 void
 no_records(struct check *check)
 {
@@ -231,8 +249,10 @@ no_records(struct check *check)
 	struct reason reason = {0};
 	struct finding *finding;
 
+	no_address(check);
 	if (!check->options->deep || check->any_error || report->query.listed ||
-	    report->entries.len > 0 || report->sets.len == 0 || report->status == STATUS_OK ||
+	    report->query.kind == QUERY_DIRECT || report->entries.len > 0 ||
+	    report->sets.len == 0 || report->status == STATUS_OK ||
 	    report->status == STATUS_NOT_OFFERED || report_count(report, SEVERITY_ERROR) > 0 ||
 	    check_is_explained(check, report->sets.at[0].fetch))
 		return;

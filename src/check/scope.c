@@ -3,15 +3,15 @@
 #include "check/consensus.h"
 
 struct tally {
-	size_t sets, records, targets, authorities, near_misses, probes, up;
+	size_t sets, records, entries, targets, authorities, near_misses, probes, up;
 	bool tcp, parent;
 	const char *no_authorities;
 };
 
 static struct tally
-count(const struct report *report)
+add_up(struct tally t, const struct report *report)
 {
-	struct tally t = {0};
+	t.entries += report->entries.len;
 
 	EACH (const struct set, set, report->sets) {
 		const struct evidence *evidence = set->fetch->evidence;
@@ -42,14 +42,14 @@ count(const struct report *report)
 }
 
 static struct scope
-resolver_scope(struct report *report)
+resolver_scope(struct report *report, const struct report *asker)
 {
 	struct buf list = {0};
 
 	if (report->offline || report->traced)
 		return (struct scope){false,
 		    report->traced ? "--trace asks no resolver" : "the answers come from a file"};
-	for (const struct fetch *fetch = report->fetches; fetch != NULL && list.len == 0;
+	for (const struct fetch *fetch = asker->fetches; fetch != NULL && list.len == 0;
 	     fetch = fetch->next) {
 		const struct exchange *reply = answer_exchange(fetch->answer);
 
@@ -80,28 +80,31 @@ authority_scope(struct report *report, const struct tally *t)
 }
 
 void
-scope_describe(struct report *report)
+scope_describe(struct report *report, struct report *const *parts, size_t count)
 {
 	struct scope *scopes = arena_alloc(&report->arena, LAYER_COUNT * sizeof *scopes);
-	struct tally t = count(report);
+	struct tally t = {0};
 	struct buf text = {0};
+
+	for (size_t i = 0; i < count; i++)
+		t = add_up(t, parts[i]);
 
 	buf_printf(&text, "%zu record%s in %zu set%s, %zu target%s", t.records, PLURAL(t.records),
 	    t.sets, PLURAL(t.sets), t.targets, PLURAL(t.targets));
 	scopes[LAYER_QUERY] = (struct scope){true, report->query.text};
 	scopes[LAYER_RECORDS] = (struct scope){true, arena_strdup(&report->arena, buf_text(&text))};
-	if (t.records + report->entries.len == 0)
+	if (t.records + t.entries == 0)
 		scopes[LAYER_RECORDS] = (struct scope){false, "none were seen"};
 	scopes[LAYER_AUTHORITY] = authority_scope(report, &t);
-	scopes[LAYER_RESOLVER] = resolver_scope(report);
+	scopes[LAYER_RESOLVER] = resolver_scope(report, parts[0]);
 	scopes[LAYER_SERVICE] =
-	    (struct scope){false, report->probed ? "no address could be probed" : "add --probe"};
+	    (struct scope){false, parts[0]->probed ? "no address could be probed" : "add --probe"};
 	if (t.probes > 0)
 		scopes[LAYER_SERVICE] = (struct scope){
 		    true, arena_printf(&report->arena, "%zu of %zu addresses up", t.up, t.probes)};
 	scopes[LAYER_CLIENT] =
 	    (struct scope){false, report->client ? "there are no targets" : "add --client NAME"};
-	if (report->client != NULL && report->entries.len > 0)
+	if (report->client != NULL && t.entries > 0)
 		scopes[LAYER_CLIENT] = (struct scope){true, report->client->title};
 	report->scopes = scopes;
 

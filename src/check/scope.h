@@ -5,6 +5,7 @@
 #include "report/report.h"
 
 /* Sets the report's `checked` and `scopes`. */
-void scope_describe(struct report *report);
+/* The parts are the report itself, or those of a domain's services. */
+void scope_describe(struct report *report, struct report *const *parts, size_t count);
 
 #endif

@@ -5,12 +5,12 @@
 #define HELP_COLUMN 34
 
 static const char examples[] =
+    "srvq --check example.com                 all services: their faults, and fixes\n"
     "srvq _sip._udp.example.com               records, addresses and contact order\n"
-    "srvq imaps tcp example.com --targets     host:port lines, for scripts\n"
-    "srvq sip:alice@example.com               where a call would go, NAPTR and all\n"
-    "srvq --discover example.com              every known service of a domain\n"
-    "srvq --check _ldap._tcp.example.com      what is wrong, and how to fix it\n"
-    "srvq --check --zone example.com.zone     the same for a file, offline\n";
+    "srvq minecraft play.example.com          where that protocol's clients go\n"
+    "srvq alice@example.com                   an account's services; URIs work too\n"
+    "srvq imaps example.com --targets         host:port lines, for scripts\n"
+    "srvq --check --zone example.com.zone     the faults of a file, offline\n";
 
 void
 help_spellings(struct buf *out, const struct option *option, const char *separator)
@@ -45,7 +45,7 @@ put_line(struct buf *out, const struct option *first)
 }
 
 void
-help_write(struct buf *out)
+help_write(struct buf *out, bool all)
 {
 	buf_puts(out, "Examples:\n");
 	for (struct span rest = span_of(examples); rest.len > 0;) {
@@ -55,11 +55,12 @@ help_write(struct buf *out)
 	}
 	buf_puts(out, "Usage: srvq [@server ...] [options] QUERY ...\n");
 	for (const struct option *o = option_table; o < option_table + option_count;) {
-		if (o->kind == OPTION_HEADING)
+		if (o->kind == OPTION_HEADING && all)
 			buf_printf(out, "%s:\n", o++->help);
 		else
-			o = o->help ? put_line(out, o) : o + 1;
+			o = o->help && (all || o->common) ? put_line(out, o) : o + 1;
 	}
 	buf_puts(out,
-	    "dig's +short, +noall +answer, +tcp and others work too. The manual is srvq(1).\n");
+	    all ? "dig's +short, +noall +answer, +tcp and others work too. The manual is srvq(1).\n"
+	        : "'srvq --help all' has every option. The manual is srvq(1).\n");
 }

@@ -13,7 +13,7 @@ struct option;
 
 /* Its letter and its name, with the separator between them if it has both. */
 void help_spellings(struct buf *out, const struct option *option, const char *separator);
-void help_write(struct buf *out);
+void help_write(struct buf *out, bool all);
 /* `shell` is bash, zsh or fish. */
 void completion_write(struct buf *out, const char *shell, const struct vocabulary *words);
 

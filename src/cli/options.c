@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "cli/paste.h"
+
 #define MOST_SECONDS 86400
 #define SHORTEST_ABBREVIATION 3
 
@@ -91,18 +93,34 @@ apply(struct parser *p, const struct option *option, struct span typed, const ch
 	return true;
 }
 
+/* What dig's and nslookup's options for other things come to here; NULL for nothing. */
+static const char *const equivalents[][2] = {
+    {"+yaml +json", "--json"},
+    {"+nssearch +cd +cdflag +sigchase +validate", "--check"},
+    {"+retry", "--tries"},
+    {"+domain +ndots +defname +showsearch", "--search, with --resolv-conf"},
+    {"+unknownformat +generic", "--encode"},
+    {"+qr -debug -d2", "--wire"},
+    {"-vc", "--tcp"},
+    {"+subnet +nsid +padding +ednsopt +opcode +quic +keepalive +expire +ignore -x -b -k -y", NULL},
+};
+
 static bool
 unknown(struct parser *p, struct span typed)
 {
 	struct nearest nearest = {.typed = span_trim(typed, "+-")};
+	char hint[NEAREST_HINT_SIZE];
 
+	for (size_t i = 0; i < COUNT(equivalents); i++)
+		if (span_among(typed, equivalents[i][0]))
+			return FAIL(p->error, "srvq has no %.*s%s%s", SPAN_ARG(typed),
+			    equivalents[i][1] ? "; use " : ", nor anything like it",
+			    equivalents[i][1] ? equivalents[i][1] : "");
 	for (const struct option *o = option_table; o < option_table + option_count; o++)
 		if (o->name != NULL)
 			nearest_offer(&nearest, o->name);
-	if (nearest.typed.len < 2)
-		return FAIL(p->error, "there is no option %.*s; see --help", SPAN_ARG(typed));
-	return FAIL(
-	    p->error, "there is no option %.*s; did you mean --%s?", SPAN_ARG(typed), nearest.word);
+	return FAIL(p->error, "there is no option %.*s; %ssee --help all", SPAN_ARG(typed),
+	    nearest_hint(hint, &nearest, "--"));
 }
 
 static bool
@@ -119,6 +137,11 @@ parse_long(struct parser *p, const char *arg)
 static bool
 parse_letters(struct parser *p, const char *arg)
 {
+	struct span value = span_of(arg + 1), key = span_cut(&value, "=");
+
+	for (const struct option *o = option_table; o < option_table + option_count; o++)
+		if (o->nslookup != NULL && strchr(arg, '=') != NULL && span_among(key, o->nslookup))
+			return set_value(p, o, (struct span){arg, key.len + 1}, value.at);
 	/* -json is more likely a missing dash than a row of letters. */
 	for (const struct option *o = option_table; o < option_table + option_count; o++)
 		if (o->name != NULL && span_is(span_of(arg + 1), o->name))
@@ -170,6 +193,11 @@ parse_plus(struct parser *p, const char *arg)
 	const struct option *option = find_plus(span_from(typed, no ? 3 : 1));
 	const char *value = arg[typed.len] ? arg + typed.len + 1 : NULL;
 
+	if (option != NULL && option->offset == offsetof(struct options, ignored))
+		return true;
+	if (no &&
+	    span_among(span_from(typed, 3), "yaml qr nsid cdflag ignore unknownformat showsearch"))
+		return true;
 	if (option == NULL || (no && takes_value(option)))
 		return unknown(p, typed);
 	if (takes_value(option))
@@ -193,7 +221,8 @@ options_parse(
 		const char *arg = *p.rest++;
 
 		if (only_queries || !is_one_of(arg[0], "-+@") ||
-		    (arg[0] == '+' && (is_digit(arg[1]) || arg[1] == '(')))
+		    (arg[0] == '+' && (is_digit(arg[1]) || arg[1] == '(')) ||
+		    paste_identifier(span_of(arg), NULL))
 			*VEC_ADD(arena, options->queries) = arg;
 		else if (strcmp(arg, "--") == 0)
 			only_queries = true;

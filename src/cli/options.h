@@ -13,7 +13,7 @@ struct words {
 /* As typed: what is not given is zero. */
 struct options {
 	struct words queries, servers, zones, files, ignore;
-	const char *service, *profile, *type, *class;
+	const char *service, *profile, *type, *class, *column;
 	bool naptr, discover;
 	const char *naptr_service, *naptr_input, *enum_suffix, *transports, *site, *role, *client;
 	bool all_orders;
@@ -63,6 +63,8 @@ struct option {
 	const char *plus; /* dig's spellings, separated by spaces. */
 	const char *choices;
 	uint64_t least, most;
+	const char *nslookup; /* Its spellings there, as in -type=srv. */
+	bool common;          /* It is in the short help. */
 };
 
 extern const struct option option_table[];

@@ -1,12 +1,10 @@
 #include "cli/query.h"
 
+#include "cli/paste.h"
 #include "cli/secret.h"
 #include "cli/uri.h"
-#include "util/lines.h"
+#include "dns/ldns.h"
 #include "util/uri.h"
-
-#define SEPARATORS " \t,;"
-#define MOST_FIELDS 8
 
 static bool
 is_plain_label(struct span label)
@@ -45,14 +43,57 @@ query_drop_dig_words(struct span *words, size_t count, bool *naptr)
 	return kept;
 }
 
-/* A URI, a number or a distinguished name, in which separators are part of the text. */
-static bool
-is_indivisible(struct span text)
+bool
+query_is_indivisible(struct span text)
 {
 	struct span first = text;
 
-	first = span_cut(&first, SEPARATORS);
+	first = span_cut(&first, QUERY_SEPARATORS);
 	return uri_is_number(text) || span_has(first, ':') || span_has(first, '=');
+}
+
+bool
+query_words_are_free(const struct query_rules *options)
+{
+	return !options->search && options->service == NULL && options->profile == NULL;
+}
+
+bool
+query_take_protocol(const struct span *words, size_t count, struct query_rules *options)
+{
+	const struct known_service *known;
+
+	if (count < 2 || !query_words_are_free(options) || options->discover || options->naptr)
+		return false;
+	for (size_t i = 1; i < count; i++)
+		if (!name_text_has_dot(words[i]))
+			return false;
+	if ((options->profile = catalog_protocol(words[0])) == NULL &&
+	    (known = catalog_service(label_bare(words[0]), span_of(""))) != NULL)
+		options->service = known->service->labels;
+	return !query_words_are_free(options);
+}
+
+bool
+query_refuse_types(
+    const struct span *words, size_t count, const struct query_rules *options, struct error *error)
+{
+	char word[16];
+
+	for (size_t i = 0; i < count && query_words_are_free(options) &&
+	     !query_is_three_words(words, count, options);
+	     i++) {
+		if (words[i].len >= sizeof word || span_has(words[i], '.'))
+			continue;
+		memcpy(word, words[i].at, words[i].len);
+		word[words[i].len] = '\0';
+		if (ldns_get_rr_type_by_name(word) != 0)
+			return FAIL(error,
+			    "%s is a record type that srvq does not look up; leave it out, or use "
+			    "dig",
+			    word);
+	}
+	return true;
 }
 
 bool
@@ -61,7 +102,7 @@ query_is_three_words(const struct span *words, size_t count, const struct query_
 	if (count != 3 || options->service != NULL || options->profile != NULL || options->discover)
 		return false;
 	for (size_t i = 0; i < 2; i++)
-		if (span_has(words[i], '.') || is_indivisible(words[i]) ||
+		if (name_text_has_dot(words[i]) || query_is_indivisible(words[i]) ||
 		    (options->enum_suffix != NULL && words[i].len > 0 && is_digit(words[i].at[0])))
 			return false;
 	return true;
@@ -80,25 +121,6 @@ put_labels_before(struct query *query, const char *labels, struct arena *arena, 
 	return true;
 }
 
-/* RFC 3088 section 2.1: the run of DC parts at the end. */
-static struct span
-domain_of_dn(struct span dn, struct arena *arena)
-{
-	struct buf domain = {0};
-
-	while (dn.len > 0) {
-		struct span value = span_trim(span_cut(&dn, ",;"), " "),
-		            key = span_trim(span_cut(&value, "="), " ");
-
-		value = span_trim(value, " ");
-		if (!span_is(key, "dc") || span_has(value, '+'))
-			domain.len = 0;
-		else
-			buf_printf(&domain, "%s%.*s", domain.len > 0 ? "." : "", SPAN_ARG(value));
-	}
-	return span_of(buf_keep(&domain, arena));
-}
-
 /* A domain, or the domain of an account, a URL or a distinguished name. */
 static bool
 parse_for_profile(struct query *query, struct span text, const struct protocol *profile,
@@ -110,13 +132,15 @@ parse_for_profile(struct query *query, struct span text, const struct protocol *
 	query->profile = profile;
 	if (profile->flags & PROTOCOL_WHOLE_NAME)
 		return query_set_host(query, text, false, arena, error);
+	if (span_starts(rest, ":///")) {
+		rest = span_from(rest, 4);
+		return query_set_dn(query, span_cut(&rest, "?"), arena, error);
+	}
 	if (span_starts(rest, "://")) {
-		rest = span_from(rest, 3);
-		rest = uri_after_user(span_cut(&rest, "/?#"));
+		rest = paste_authority(text);
 		text = span_cut(&rest, ":");
 	} else if (span_has(text, '=') && !span_has(text, '@')) {
-		if ((text = domain_of_dn(text, arena)).len == 0)
-			return FAIL(error, "the distinguished name does not end in DC parts");
+		return query_set_dn(query, text, arena, error);
 	}
 	text = uri_after_user(text);
 	return query_set_host(query, span_cut(&text, "/"), true, arena, error);
@@ -130,31 +154,67 @@ is_private_number(struct span text, const struct query_rules *options)
 }
 
 static bool
+has_underscore_label(const uint8_t *name)
+{
+	while (!name_is_root(name) && name[1] != '_')
+		name = name_parent(name);
+	return !name_is_root(name);
+}
+
+/* A name, or a domain that --service or --discover is for. */
+static bool
+parse_name(struct query *query, struct span text, const struct query_rules *options,
+    struct arena *arena, struct error *error)
+{
+	query->account = span_has(text, '@') && query->kind == QUERY_NAME &&
+	    options->service == NULL && !options->discover;
+	if (options->discover || query->account)
+		query->kind = QUERY_DISCOVER;
+	if (!query_set_host(query, uri_after_user(text), false, arena, error))
+		return false;
+	if (options->service != NULL)
+		return put_labels_before(query, options->service, arena, error);
+	query->bare_domain =
+	    query->kind == QUERY_NAME && !options->search && !has_underscore_label(query->name);
+	return true;
+}
+
+static bool
 parse_word(struct query *query, struct span text, const struct query_rules *options,
     struct arena *arena, struct error *error)
 {
-	struct span scheme = {text.at, uri_scheme_length(text)};
+	struct span scheme = {text.at, uri_scheme_length(text)}, domain;
+	const struct protocol *owner = paste_identifier(text, &domain);
+	bool known = scheme.len > 0 && uri_scheme_is_known(scheme),
+	     of_domains = options->discover || options->service != NULL;
 
 	if (uri_is_number(text) || is_private_number(text, options))
 		return uri_parse_number(query, text, options, arena, error);
-	if (scheme.len > 0 && (options->profile == NULL || uri_scheme_is_known(scheme))) {
-		if (options->discover || options->service != NULL)
-			return FAIL(error, "--discover and --service take domains, not URIs");
-		return uri_parse(query, text, options, arena, error);
+	if (owner != NULL && of_domains)
+		return parse_name(query, span_cut(&domain, ":"), options, arena, error);
+	if (owner != NULL)
+		return parse_for_profile(
+		    query, domain, options->profile ? options->profile : owner, arena, error);
+	if (of_domains && scheme.len > 0) {
+		domain = paste_authority(text);
+		return known ? FAIL(error,
+		                   "--discover and --service take domains; type the part after the "
+		                   "@ or the scheme")
+		             : parse_name(query, span_cut(&domain, ":"), options, arena, error);
 	}
+	if (known || (scheme.len > 0 && options->naptr))
+		return uri_parse(query, text, options, arena, error);
 	if (options->profile != NULL)
 		return parse_for_profile(query, text, options->profile, arena, error);
-	if (options->discover)
-		query->kind = QUERY_DISCOVER;
-	if (span_has(text, '@') && query->kind == QUERY_NAME && options->service == NULL)
-		return FAIL(
-		    error, "an account needs a scheme, as in sip:alice@example.com, or --profile");
-	return query_set_host(query, uri_after_user(text), false, arena, error) &&
-	    (options->service == NULL || put_labels_before(query, options->service, arena, error));
+	if (span_has(text, ':') && query->kind == QUERY_NAME && !of_domains &&
+	    (scheme.len > 0 || !span_has(text, '@')) && !span_has(text, '\\') &&
+	    (scheme.len > 0 || is_digit(text.at[text.len - 1])))
+		return paste_parse_address(query, text, arena, error);
+	return parse_name(query, text, options, arena, error);
 }
 
-static void
-reject(struct query *query, const char *why, struct arena *arena)
+void
+query_reject(struct query *query, const char *why, struct arena *arena)
 {
 	*query = (struct query){.kind = QUERY_INVALID,
 	    .text = query->text,
@@ -203,9 +263,7 @@ query_parse(struct query *query, const struct span *words, size_t count,
 	struct error error;
 	bool good;
 
-	/* As a SIP header has it. */
-	if (last.len > 2 && last.at[0] == '<' && last.at[last.len - 1] == '>')
-		last = (struct span){last.at + 1, last.len - 2};
+	last = paste_drop_prefix(paste_unwrap(last));
 	censored = secret_censor(arena, last, options->naptr);
 	*query = (struct query){.kind = options->naptr ? QUERY_NAPTR : QUERY_NAME,
 	    .text = censored.shown,
@@ -213,83 +271,15 @@ query_parse(struct query *query, const struct span *words, size_t count,
 	if (count == 3) {
 		query->text = arena_printf(
 		    arena, "%.*s %.*s %s", SPAN_ARG(words[0]), SPAN_ARG(words[1]), query->text);
-		good = parse_three_words(query, words, arena, &error);
+		good = parse_three_words(
+		    query, (struct span[]){words[0], words[1], last}, arena, &error);
 	} else {
 		good = parse_word(query, censored.parsed, options, arena, &error);
 	}
 	if (good && query->text[0] == '-')
 		good = FAIL(&error, "it starts with a hyphen");
 	if (!good)
-		reject(query, error.text, arena);
+		query_reject(query, error.text, arena);
 	else if (options->naptr_input != NULL || query->input == NULL)
 		query->input = options->naptr_input ? options->naptr_input : query->text;
-}
-
-/* Returns how many fields there are, of which MOST_FIELDS are kept; SIZE_MAX for an open quote. */
-static size_t
-split(struct span rest, struct span *fields)
-{
-	size_t count = 0;
-
-	while ((rest = span_trim(rest, SEPARATORS)).len > 0 && rest.at[0] != '#') {
-		const char quote[] = {rest.at[0], '\0'};
-		struct span field = rest;
-
-		/* A spreadsheet marks a number as text by one apostrophe. */
-		if (quote[0] == '\'' && uri_is_number(span_from(rest, 1)) &&
-		    !span_has(span_from(rest, 1), '\'')) {
-			rest = span_from(rest, 1);
-			continue;
-		}
-		if (is_one_of(quote[0], "\"'")) {
-			if (!span_has(rest = span_from(rest, 1), quote[0]))
-				return SIZE_MAX;
-			field = span_trim(span_cut(&rest, quote), " \t");
-			field = span_from(field, span_starts(field, "'+"));
-		} else if (!is_indivisible(rest)) {
-			field = span_cut(&rest, SEPARATORS);
-		} else {
-			for (field.len = 0; field.len < rest.len &&
-			     !(rest.at[field.len] == '#' &&
-			         is_one_of(rest.at[field.len - 1], " \t"));)
-				field.len++;
-			field = span_trim(field, SEPARATORS);
-			rest.len = 0;
-		}
-		if (field.len > 0 && count++ < MOST_FIELDS)
-			fields[count - 1] = field;
-	}
-	return count;
-}
-
-bool
-query_parse_line(struct query *query, char *line, size_t len, const struct query_rules *options,
-    struct arena *arena)
-{
-	struct span text = span_trim((struct span){line, line_tidy(line, len, false)}, " \t"),
-	            fields[MOST_FIELDS];
-	struct query_rules own = *options;
-	size_t count;
-
-	/* sep=; is how a CSV file tells Excel its separator. */
-	if (text.len == 0 || text.at[0] == ';' || (text.len == 5 && span_starts(text, "sep=")) ||
-	    (count = split(text, fields)) == 0 || (count != SIZE_MAX && fields[0].at[0] == '#'))
-		return false;
-	/* A spreadsheet that kept the whole line in one cell has put quotes around it. */
-	if (count == 1 && fields[0].at != text.at && own.profile == NULL &&
-	    !is_indivisible(fields[0]) && !span_has(fields[0], '\\'))
-		count = split(fields[0], fields);
-	if (count <= MOST_FIELDS)
-		count = query_drop_dig_words(fields, count, &own.naptr);
-	if (count == 1 || query_is_three_words(fields, count, &own)) {
-		query_parse(query, fields, count, &own, arena);
-		return true;
-	}
-	query->text = secret_censor(arena, text, false).shown;
-	reject(query,
-	    count == SIZE_MAX
-	        ? "a quote is never closed"
-	        : "a line holds one name, URI or number, or else service, protocol and domain",
-	    arena);
-	return true;
 }

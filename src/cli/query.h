@@ -12,20 +12,32 @@ struct query_rules {
 	const char *naptr_input;
 	const uint8_t *enum_suffix; /* NULL for e164.arpa. */
 	bool naptr, discover;
+	bool search;
 };
+
+#define QUERY_SEPARATORS " \t,;"
 
 /* Turns sip/udp and the like into _sip._udp; NULL if it is not of that form. */
 const char *query_service_labels(struct arena *arena, const char *text);
 /* Removes SRV, IN, NAPTR and -t, and returns how many words are left. */
 size_t query_drop_dig_words(struct span *words, size_t count, bool *naptr);
+/* If the first word is a protocol and the others are domains, sets that in the rules. */
+bool query_take_protocol(const struct span *words, size_t count, struct query_rules *options);
+/* Whether nothing in the rules says what a lone word is. */
+bool query_words_are_free(const struct query_rules *options);
+/* Fails if a word is the name of a record type. */
+bool query_refuse_types(
+    const struct span *words, size_t count, const struct query_rules *options, struct error *error);
+/* Makes the query, whose text is set, an invalid one. */
+void query_reject(struct query *query, const char *why, struct arena *arena);
+/* Whether it is a URI, a number or a distinguished name, in which separators are part of the text.
+ */
+bool query_is_indivisible(struct span text);
 /* Whether these are one query: service, protocol and domain. */
 bool query_is_three_words(
     const struct span *words, size_t count, const struct query_rules *options);
 /* One word, or three as above. Bad text gives QUERY_INVALID. */
 void query_parse(struct query *query, const struct span *words, size_t count,
-    const struct query_rules *options, struct arena *arena);
-/* A line of a query list, which may be changed. Returns false if it holds no query. */
-bool query_parse_line(struct query *query, char *line, size_t len,
     const struct query_rules *options, struct arena *arena);
 
 #endif

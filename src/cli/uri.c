@@ -21,21 +21,6 @@ parse_well_known(struct query *query, struct span label, const char *suffix, str
 	    span_of(arena_printf(arena, "%.*s.%s", SPAN_ARG(label), suffix)), false, arena, error);
 }
 
-static bool
-unknown_scheme(struct error *error)
-{
-	struct buf list = {0};
-
-	EACH_PROTOCOL (protocol)
-		for (const struct scheme *s = protocol->schemes; s != NULL && s->name != NULL; s++)
-			if (!span_among(span_of(s->name), buf_text(&list)))
-				buf_printf(&list, "%s ", s->name);
-	error_set(
-	    error, "it is not a name, and its scheme is not one of: %stel urn", buf_text(&list));
-	buf_clear(&list);
-	return false;
-}
-
 bool
 uri_parse(struct query *query, struct span text, const struct query_rules *options,
     struct arena *arena, struct error *error)
@@ -46,10 +31,8 @@ uri_parse(struct query *query, struct span text, const struct query_rules *optio
 
 	if (span_is(name, "urn"))
 		return parse_well_known(query, span_cut(&rest, ":"), "urn.arpa.", arena, error);
-	if (scheme == NULL && options->naptr)
-		return parse_well_known(query, name, "uri.arpa.", arena, error);
 	if (scheme == NULL)
-		return unknown_scheme(error);
+		return parse_well_known(query, name, "uri.arpa.", arena, error);
 	if (options->profile != NULL && options->profile != protocol)
 		return FAIL(error, "its scheme is for the %s profile, not for %s", protocol->name,
 		    options->profile->name);

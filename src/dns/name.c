@@ -229,19 +229,45 @@ add_a_label(struct buf *out, struct span label, struct error *error)
 	return ascii == label.len || label.at[0] == '_' || idna_encode(out, start, error);
 }
 
+/* The full stops of RFC 3490 section 3.1. */
+size_t
+name_dot_length(struct span text)
+{
+	if (span_starts(text, "\xe3\x80\x82") || span_starts(text, "\xef\xbc\x8e") ||
+	    span_starts(text, "\xef\xbd\xa1"))
+		return 3;
+	return span_starts(text, ".");
+}
+
+bool
+name_text_has_dot(struct span text)
+{
+	while (text.len > 0 && name_dot_length(text) == 0)
+		text = span_from(text, 1);
+	return text.len > 0;
+}
+
 /* Label by label, because libidn2 would drop or refuse the underscores of the others. */
 static bool
 to_a_labels(struct buf *out, struct span text, struct error *error)
 {
 	if (!utf8_valid(text))
 		return FAIL(error, "it is not UTF-8; save it as UTF-8, or give the xn-- form");
-	for (const char *end = text.at + text.len; text.len > 0;) {
-		struct span label = span_cut(&text, ".");
+	while (text.len > 0) {
+		struct span label = {text.at, 0};
+		size_t dot = 0;
 
-		if (!add_a_label(out, label, error))
+		while (label.len < text.len &&
+		    (dot = name_dot_length(span_from(text, label.len))) == 0)
+			label.len += text.at[label.len] == '\\' && label.len + 1 < text.len ? 2 : 1;
+		text = span_from(text, label.len + dot);
+		/* A DNS-SD instance stands before the service, and is UTF-8 (RFC 6763
+		 * section 4.1.1). */
+		if (span_starts(text, "_"))
+			buf_add(out, label.at, label.len);
+		else if (!add_a_label(out, label, error))
 			return false;
-		if (label.at + label.len < end)
-			buf_putc(out, '.');
+		buf_puts(out, dot > 0 ? "." : "");
 	}
 	return true;
 }

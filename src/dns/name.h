@@ -71,6 +71,10 @@ bool name_from_user(uint8_t *name, struct span text, struct error *error);
 /* Reads a name at `*at` in a message and moves past it. With `name` NULL, only checks it. */
 bool name_unpack(uint8_t *name, const uint8_t *wire, size_t len, size_t *at, bool *compressed);
 
+/* The bytes of the dot, Latin or ideographic, that the text starts with; or 0. */
+size_t name_dot_length(struct span text);
+bool name_text_has_dot(struct span text);
+
 /* With the final dot. Every odd byte becomes \DDD, so the text is inert wherever it goes. */
 void name_format(struct buf *out, const uint8_t *name);
 char *name_text(struct arena *arena, const uint8_t *name);

@@ -196,6 +196,6 @@ evidence_gather(struct lookup *lookup)
 		if (report->consulted.at[i]->question.type != TYPE_A &&
 		    report->consulted.at[i]->answer != NULL && ++count <= LIMIT_COMPARED_SETS)
 			ask_everyone(lookup, report->consulted.at[i]);
-	if (!report->offline && count > 0)
+	if (!report->offline && (count > 0 || report->query.kind == QUERY_DIRECT))
 		ask_about_targets(lookup);
 }

@@ -24,6 +24,7 @@ struct lookup_options {
 	bool all_orders, well_known;
 	const struct client *client; /* NULL for that of RFC 2782. */
 	bool all_clients;
+	bool domains; /* A bare domain may stand for its services. */
 
 	bool check, authorities, trace;
 	const struct endpoint *resolvers;

@@ -34,6 +34,27 @@ walk_plain(struct walk *walk)
 	offer = walk_ask(walk, walk->domain, TYPE_SRV);
 	walk_draw(walk, &offer, 1);
 	vet_plain_name(walk, offer.fetch);
+	if (walk->query->bare_domain && walk->options->domains)
+		discover_instead(walk);
+}
+
+static void
+walk_direct(struct walk *walk)
+{
+	static const struct service unknown = {0};
+	const struct query *query = walk->query;
+	const struct service *service = query->passed_by ? query->passed_by : &unknown;
+
+	if (query->more_hosts)
+		walk_note(walk, "this is only the first of the URL's hosts");
+	if (query->name == NULL) {
+		walk_add(walk, hosts_literal(walk->lookup, &query->literal), query->port,
+		    ENTRY_LITERAL, service);
+		return;
+	}
+	discover_passed_by(walk);
+	walk->address_only = true;
+	walk->fallback = (struct services){{service}, 1};
 }
 
 static void
@@ -45,6 +66,9 @@ walk_once(struct walk *walk)
 		break;
 	case QUERY_PROFILE:
 		profile_walk(walk);
+		break;
+	case QUERY_DIRECT:
+		walk_direct(walk);
 		break;
 	case QUERY_DISCOVER:
 		discover_walk(walk);
@@ -191,6 +215,8 @@ plan_make(struct lookup *lookup)
 		report_fail(report, STATUS_INVALID, "%s", report->query.error);
 		return;
 	}
+	if (report->query.bare_domain)
+		report->query.kind = QUERY_NAME;
 	if (report->query.kind == QUERY_PROFILE)
 		walk.protocol = report->query.profile;
 	rng_init(&walk.rng, lookup->options->seed, lookup->serial);

@@ -246,7 +246,8 @@ profile_walk(struct walk *walk)
 	struct services picked = profile_pick(walk, role);
 
 	take_naptr_service(walk, &picked);
-	vet_options(walk);
+	if (!walk->query->unasked)
+		vet_options(walk);
 	if (picked.len == 0) {
 		report_fail(walk->report, STATUS_INVALID,
 		    "the %s profile has nothing for this role, service and transport; see "

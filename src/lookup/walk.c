@@ -119,8 +119,9 @@ pattern_for(struct walk *walk, const struct service *service, const uint8_t *nam
 	const struct known_service *known;
 	const uint8_t *domain;
 
-	entry.transport = service && service->transport
-	    ? service->transport
+	entry.transport = service && service->transport ? service->transport
+	    : walk->query->kind == QUERY_DIRECT
+	    ? "tcp"
 	    : service_transport(walk->arena, service_name_of(name ? name : NAME_ROOT));
 	if (walk->protocol != NULL && service != NULL && service->labels != NULL)
 		return entry;

@@ -23,6 +23,7 @@ struct style {
 	const char *template;
 	bool absolute, verbose, wire, check, all_clients;
 	bool color, unicode;
+	size_t width; /* Of the terminal; 0 if there is none. */
 };
 
 /* Text on its way to standard output and standard error. */
@@ -41,6 +42,11 @@ struct totals {
 
 void output_header(struct page *page);
 void output_report(struct page *page, const struct report *report);
+/* The check of a domain: `whole` has the findings of all the parts. */
+void output_survey(
+    struct page *page, const struct report *whole, struct report *const *parts, size_t count);
+/* What comes before the services of a domain that was asked for SRV records of its own. */
+void output_preface(struct page *page, const struct report *report);
 /* The findings of whole files. */
 void output_lint(struct page *page, const struct report *report);
 /* `state` is the plugin's exit status. */

@@ -67,8 +67,8 @@ status_hint(struct arena *arena, const struct report *report)
 		return NULL;
 	domain = name_host(arena, report->name);
 	return arena_printf(arena,
-	    "for a domain's services, try 'srvq --discover %s', or name one: 'srvq sip udp %s'",
-	    domain, domain);
+	    "for a domain's services, try 'srvq --discover %s', or name one: 'srvq sip %s'", domain,
+	    domain);
 }
 
 void

@@ -47,6 +47,7 @@ const struct protocol autodiscover_protocol = {
     .name = "autodiscover",
     .title = "Exchange Autodiscover (MS-OXDISCO)",
     .services = services,
+    .flags = PROTOCOL_ACCOUNTS,
     .url = "/Autodiscover/Autodiscover.xml",
     .note = "Microsoft's client keeps only records with port 443, and uses just the first of them",
     .beyond_dns =

@@ -40,7 +40,7 @@ const struct protocol caldav_protocol = {
     .title = "Calendars (RFC 6764)",
     .services = calendar_services,
     .combine = COMBINE_FIRST,
-    .flags = PROTOCOL_STOPS,
+    .flags = PROTOCOL_STOPS | PROTOCOL_ACCOUNTS,
     .url = "/.well-known/caldav",
     .walk = dav_walk,
 };
@@ -50,7 +50,7 @@ const struct protocol carddav_protocol = {
     .title = "Address books (RFC 6764)",
     .services = contact_services,
     .combine = COMBINE_FIRST,
-    .flags = PROTOCOL_STOPS,
+    .flags = PROTOCOL_STOPS | PROTOCOL_ACCOUNTS,
     .url = "/.well-known/carddav",
     .walk = dav_walk,
 };

@@ -117,4 +117,6 @@ const struct protocol mail_protocol = {
     .title = "IMAP, POP3 and submission (RFC 6186, RFC 8314)",
     .services = services,
     .combine = COMBINE_PRIORITY,
+    .flags = PROTOCOL_ACCOUNTS,
+    .pasted_scheme = "mailto",
 };

@@ -176,6 +176,7 @@ const struct protocol matrix_protocol = {
     .combine = COMBINE_FIRST,
     .flags = PROTOCOL_FALLBACK | PROTOCOL_STOPS | PROTOCOL_LITERALS | PROTOCOL_NO_DANE |
         PROTOCOL_HTTP | PROTOCOL_NOTIMP_IS_NONE,
+    .sigils = "@#!",
     .walk = matrix_walk,
     .vet = vet,
     .certificate.name = CERTIFIED_DOMAIN,

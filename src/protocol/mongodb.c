@@ -229,5 +229,6 @@ const struct protocol mongodb_protocol = {
     .walk = mongodb_walk,
     .vet = vet,
     .schemes = schemes,
+    .use_srv = "start the URI with mongodb+srv:// and give no port",
     .secret_parameters = "authMechanismProperties",
 };

@@ -80,7 +80,7 @@ accepts(const struct application *app, struct span field, const struct service *
 
 /* Section 4.1: what a domain that publishes SIP rules must publish. */
 static void
-check_publisher(struct walk *walk, const struct fetch *set, enum severity severity)
+check_publisher(struct walk *walk, const struct fetch *set)
 {
 	static const char *const required[] = {"SIPS+D2T", "SIP+D2T", "SIP+D2U"};
 	const struct rr *first = NULL;
@@ -97,7 +97,7 @@ check_publisher(struct walk *walk, const struct fetch *set, enum severity severi
 			buf_printf(&lacking, "%s%s", lacking.len > 0 ? " and " : "", required[i]);
 	}
 	if (first != NULL && lacking.len > 0)
-		vet_violation(walk, severity, set->end, first,
+		vet_violation(walk, SEVERITY_WARNING, set->end, first,
 		    arena_printf(walk->arena,
 		        "the SIP rules of %s lack %s, which RFC 3263 requires; clients with only "
 		        "that transport cannot use them",
@@ -145,14 +145,6 @@ check_own_srv(struct walk *walk, const struct fetch *set)
 			    name_host(walk->arena, elsewhere),
 			    name_host(walk->arena, own->question.name));
 	}
-}
-
-/* A file does not say that clients start at this name, so a missing transport is only a note. */
-static void
-vet_naptr(struct walk *walk, const struct fetch *set)
-{
-	check_publisher(walk, set, SEVERITY_NOTE);
-	check_own_srv(walk, set);
 }
 
 /* Microsoft 365 has one host and port for each of its names. */
@@ -218,7 +210,7 @@ sip_walk(struct walk *walk, const struct services *picked)
 		if (walk_waiting(walk))
 			return;
 		if (walk->options->check) {
-			check_publisher(walk, rules, SEVERITY_WARNING);
+			check_publisher(walk, rules);
 			check_own_srv(walk, rules);
 		}
 	}
@@ -290,13 +282,14 @@ const struct protocol sip_protocol = {
     .name = "sip",
     .title = "SIP calls (RFC 3263)",
     .services = services,
-    .flags = PROTOCOL_SMALL_REPLIES | PROTOCOL_FALLBACK | PROTOCOL_CLIENT_ORDER | PROTOCOL_LITERALS,
+    .flags = PROTOCOL_SMALL_REPLIES | PROTOCOL_FALLBACK | PROTOCOL_CLIENT_ORDER |
+        PROTOCOL_LITERALS | PROTOCOL_ACCOUNTS,
     .certificate = {.name = CERTIFIED_DOMAIN,
         .no_wildcard = true,
         .uri_scheme = "sip"}, /* RFC 5922 */
     .walk = sip_walk,
     .vet = vet,
-    .vet_naptr = vet_naptr,
+    .vet_naptr = check_own_srv,
     .schemes = schemes,
     .dialogue = &dialogue,
 };

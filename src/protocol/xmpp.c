@@ -12,10 +12,10 @@
 
 #define FUNCTIONS(X) \
 	X(XML_ParserCreateNS) \
-	X(XML_ParserFree) X(XML_Parse) X(XML_StopParser) X(XML_SetUserData) \
-	    X(XML_SetElementHandler) X(XML_SetStartNamespaceDeclHandler) \
-	        X(XML_SetStartDoctypeDeclHandler) X(XML_GetCurrentByteIndex) \
-	            X(XML_GetCurrentByteCount)
+	X(XML_ParserFree) \
+	X(XML_Parse) X(XML_StopParser) X(XML_SetUserData) X(XML_SetElementHandler) \
+	    X(XML_SetStartNamespaceDeclHandler) X(XML_SetStartDoctypeDeclHandler) \
+	        X(XML_GetCurrentByteIndex) X(XML_GetCurrentByteCount)
 LIBRARY(expat, "libexpat.so.1", "libexpat1", FUNCTIONS)
 
 /* clang-format off */
@@ -214,7 +214,7 @@ const struct protocol xmpp_protocol = {
     .title = "XMPP clients (RFC 6120, XEP-0368)",
     .services = client_services,
     .combine = COMBINE_POOL,
-    .flags = PROTOCOL_FALLBACK | PROTOCOL_LITERALS,
+    .flags = PROTOCOL_FALLBACK | PROTOCOL_LITERALS | PROTOCOL_ACCOUNTS,
     .certificate = {.name = CERTIFIED_DOMAIN, .other_name = XMPP_ADDR},
     .alpn = "xmpp-client",
     .dialogue = &client_dialogue,

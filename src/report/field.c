@@ -60,6 +60,19 @@ field_modernised(struct span field)
 	return field;
 }
 
+const struct protocol *
+field_protocol(struct span field)
+{
+	const struct protocol *owner = NULL;
+	struct span rest = field_modernised(field), service = span_cut(&rest, ":");
+
+	field_service(field, &owner);
+	EACH_PROTOCOL (protocol)
+		if (protocol->naptr != NULL && span_is(service, protocol->naptr))
+			return protocol;
+	return owner;
+}
+
 uint16_t
 field_port(struct span field)
 {

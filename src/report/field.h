@@ -7,6 +7,8 @@
 
 /* The service, and its protocol, that a whole field such as SIP+D2U stands for; or NULL. */
 const struct service *field_service(struct span field, const struct protocol **owner);
+/* The protocol whose clients take a rule with this field, or NULL. */
+const struct protocol *field_protocol(struct span field);
 /* The field itself, or its S-NAPTR form if it is an old one. */
 struct span field_modernised(struct span field);
 /* The usual port of the protocol that it names, or 0. */

@@ -82,6 +82,8 @@ enum {
 	PROTOCOL_SITES = 1024, /* It has a use for --site, ... */
 	PROTOCOL_HTTP = 2048,  /* ... or for --well-known. */
 	PROTOCOL_NOTIMP_IS_NONE = 4096,
+	PROTOCOL_ACCOUNTS = 8192, /* Its accounts are written user@domain. */
+	PROTOCOL_DN = 16384,      /* A distinguished name stands for its domain. */
 };
 
 enum certified {
@@ -106,6 +108,9 @@ struct protocol {
 	const char *name, *title;       /* The name is that of its profile. */
 	const struct service *services; /* The first one's role is the default. */
 	const struct scheme *schemes;
+	const char *pasted_scheme; /* Of URIs that stand for an account of it. */
+	const char *sigils;  /* Its identifiers are one of these, a name, a colon and the domain. */
+	const char *use_srv; /* How to make a client that goes to a host use SRV instead. */
 	const char *secret_parameters; /* Of its URIs, beside those that say so by their names. */
 	enum combine combine;
 	enum weighing weighing;

@@ -40,3 +40,42 @@ query_set_transport(struct query *query, struct span typed, const char *spelling
 	}
 	return FAIL(error, "this scheme has no such transport");
 }
+
+static struct span
+percent_decoded(struct span text, struct arena *arena)
+{
+	char *plain = arena_alloc(arena, text.len + 1);
+	size_t len = 0;
+
+	for (size_t i = 0; i < text.len; i++) {
+		bool escape = text.at[i] == '%' && i + 2 < text.len &&
+		    hex_value(text.at[i + 1]) >= 0 && hex_value(text.at[i + 2]) >= 0;
+
+		plain[len++] =
+		    (char)(escape ? hex_value(text.at[i + 1]) * 16 + hex_value(text.at[i + 2])
+		                  : text.at[i]);
+		i += escape ? 2 : 0;
+	}
+	return (struct span){plain, len};
+}
+
+/* RFC 3088 section 2.1: the run of DC parts at the end. */
+bool
+query_set_dn(struct query *query, struct span dn, struct arena *arena, struct error *error)
+{
+	struct buf domain = {0};
+
+	for (dn = percent_decoded(dn, arena); dn.len > 0;) {
+		struct span value = span_trim(span_cut(&dn, ",;"), " "),
+		            key = span_trim(span_cut(&value, "="), " ");
+
+		value = span_trim(value, " ");
+		if (!span_is(key, "dc") || span_has(value, '+'))
+			domain.len = 0;
+		else
+			buf_printf(&domain, "%s%.*s", domain.len > 0 ? "." : "", SPAN_ARG(value));
+	}
+	dn = span_of(buf_keep(&domain, arena));
+	return dn.len > 0 ? query_set_host(query, dn, true, arena, error)
+	                  : FAIL(error, "the distinguished name does not end in DC parts");
+}

@@ -12,6 +12,7 @@ enum query_kind {
 	QUERY_NAPTR,
 	QUERY_ENUM,
 	QUERY_DISCOVER,
+	QUERY_DIRECT,     /* A host and port, for a client that uses no SRV. */
 	QUERY_NAPTR_LINT, /* The rules of one owner, with no input to apply them to. */
 };
 
@@ -22,9 +23,15 @@ struct query {
 	const uint8_t *name; /* The name to ask, or a profile's domain. NULL with `literal`. */
 	bool absolute;       /* It ends in a dot, so no search list applies. */
 	bool listed;         /* srvq found the name itself, in a zone or by discovery. */
+	bool unasked;        /* Or its profile, so the options were not meant for that. */
 	bool pointed_at;     /* A NAPTR record of the zone names it. */
 	const uint8_t *zone; /* The loaded zone that holds it, or NULL. */
 	const char *input;   /* For regexps. */
+
+	bool bare_domain; /* Without SRV records of its own, it may stand for its services. */
+	bool account;     /* Discovery keeps to the protocols that an account has. */
+	const struct service *passed_by; /* QUERY_DIRECT: the one that its scheme names, or NULL. */
+	bool more_hosts;                 /* Its URL lists others too. */
 
 	const struct protocol *profile;
 	struct address literal;
@@ -38,6 +45,8 @@ struct query {
 /* A domain, or with `ports` also an address, either of which may have a port. */
 bool query_set_host(
     struct query *query, struct span text, bool ports, struct arena *arena, struct error *error);
+/* The domain of a distinguished name, which may be percent-encoded. */
+bool query_set_dn(struct query *query, struct span dn, struct arena *arena, struct error *error);
 /* `spellings` pairs what a URI may say with the transport that this means, as in "tcp=tls". */
 bool query_set_transport(struct query *query, struct span typed, const char *spellings,
     struct arena *arena, struct error *error);

@@ -13,7 +13,7 @@ void
 report_rewind(struct report *report)
 {
 	report->sets.len = report->steps.len = report->entries.len = report->uris.len = 0;
-	report->notes.len = report->remarks.len = report->consulted.len = 0;
+	report->notes.len = report->remarks.len = report->consulted.len = report->protocols.len = 0;
 	report->hosts = NULL;
 	report->status = STATUS_OK;
 	report->reason = NULL;
@@ -79,6 +79,15 @@ report_usable(const struct report *report)
 	EACH (const struct uri, uri, report->uris)
 		count += !uri->of_entry;
 	return count;
+}
+
+const struct protocol *
+report_protocol(const struct report *report)
+{
+	const struct known_service *known =
+	    report->query.profile ? NULL : catalog_service_of(report->query.name, NULL);
+
+	return known ? known->protocol : report->query.profile;
 }
 
 bool

@@ -222,6 +222,7 @@ struct report {
 	VEC(const struct fetch *) consulted; /* Only for a protocol's rules. */
 	const struct client *client;         /* Whose order it is; NULL for that of RFC 2782. */
 	const struct fetch *unread_rules;    /* NAPTR records that this client does not ask for. */
+	VEC(const struct protocol *) protocols; /* That discovery wants run as profiles too. */
 	VEC(struct step) steps;
 	VEC(struct entry) entries;
 	VEC(struct uri) uris;
@@ -242,6 +243,8 @@ struct remark *report_remark(struct report *report, enum remark_kind kind, const
 void report_adopt(struct report *report, const struct finding *finding);
 size_t report_count(const struct report *report, enum severity severity);
 size_t report_usable(const struct report *report);
+/* The profile, or the protocol that its name belongs to; NULL if there is none. */
+const struct protocol *report_protocol(const struct report *report);
 
 /* Whether the resolver says that it validated every answer on the fetch's way. */
 bool fetch_is_validated(const struct fetch *fetch);

@@ -225,7 +225,7 @@ command_run(struct session *session, struct page *page, struct error *error)
 	const struct options *o = &session->options;
 
 	if (o->help)
-		help_write(&page->out);
+		help_write(&page->out, o->queries.len > 0 && strcmp(o->queries.at[0], "all") == 0);
 	else if (o->version)
 		buf_printf(&page->out, "srvq " VERSION " (ldns %s)\n", ldns_version());
 	else if (o->list_checks)

@@ -1,5 +1,6 @@
 /* From options to settings, with the checks that span several options. */
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "net/route.h"
@@ -52,6 +53,8 @@ check_conflicts(const struct options *o, struct error *error)
 		return FAIL(error, "--retry-on is for --exec, and must stand before it");
 	if (o->tls_name != NULL && !o->tls)
 		return FAIL(error, "--tls-name is for --tls");
+	if (o->column != NULL && (o->files.len == 0 || strcmp(o->column, "0") == 0))
+		return FAIL(error, "--column is for -f, and takes a heading or a number from 1");
 	if (o->race && !o->connect)
 		return FAIL(error, "--race is for --connect and --stdio");
 	if (o->root_hints != NULL && !o->trace)
@@ -99,6 +102,14 @@ wants_color(const char *when)
 	    (term == NULL || strcmp(term, "dumb") != 0) && isatty(STDOUT_FILENO);
 }
 
+static size_t
+terminal_width(void)
+{
+	struct winsize size;
+
+	return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+}
+
 static bool
 configure_style(struct style *style, const struct options *o, struct error *error)
 {
@@ -126,6 +137,7 @@ configure_style(struct style *style, const struct options *o, struct error *erro
 	style->wire = o->wire;
 	style->check = o->check || o->nagios;
 	style->color = style->format == FORMAT_DIG && wants_color(o->color);
+	style->width = style->format == FORMAT_DIG && style->check ? terminal_width() : 0;
 	return exclusive(formats, COUNT(formats), error) &&
 	    (o->template == NULL || template_check(o->template, error));
 }
@@ -157,8 +169,8 @@ configure_profile(struct session *s, struct error *error)
 
 		EACH_PROTOCOL (protocol)
 			nearest_offer(&nearest, protocol->name);
-		return FAIL(error, "there is no profile '%s'; did you mean %s? See --list-profiles",
-		    o->profile, nearest.word);
+		return FAIL(error, "there is no profile '%s'; %ssee --list-profiles", o->profile,
+		    nearest_hint((char[NEAREST_HINT_SIZE]){0}, &nearest, ""));
 	}
 	for (size_t i = 0; profile != NULL && o->role != NULL && profile->services[i].role != NULL;
 	     i++)
@@ -182,6 +194,28 @@ configure_profile(struct session *s, struct error *error)
 	return true;
 }
 
+/* As for host and nslookup, a last word that is an address is the server. */
+static bool
+take_habits(struct session *s, struct error *error)
+{
+	struct options *o = &s->options;
+	struct query_rules trial = s->query_rules;
+	struct address address;
+
+	if (o->profile != NULL || !query_words_are_free(&trial) || command_is_given(o))
+		return true;
+	if (s->word_count > 1 && address_parse(&address, s->words[s->word_count - 1]) &&
+	    !query_is_three_words(s->words, s->word_count, &trial) &&
+	    !(s->word_count == 2 && query_take_protocol(s->words, 2, &trial)))
+		*VEC_ADD(&s->arena, o->servers) = s->words[--s->word_count].at;
+	if (query_take_protocol(s->words, s->word_count, &s->query_rules)) {
+		o->profile = s->query_rules.profile ? s->query_rules.profile->name : NULL;
+		s->words++;
+		s->word_count--;
+	}
+	return query_refuse_types(s->words, s->word_count, &s->query_rules, error);
+}
+
 static bool
 configure_queries(struct session *s, struct error *error)
 {
@@ -196,6 +230,7 @@ configure_queries(struct session *s, struct error *error)
 	s->word_count = query_drop_dig_words(s->words, o->queries.len, &o->naptr);
 	q->naptr = o->naptr || (o->naptr_service != NULL && o->profile == NULL && !o->discover);
 	q->discover = o->discover;
+	q->search = o->search;
 	q->naptr_input = o->naptr_input;
 	if (o->service != NULL &&
 	    (q->service = query_service_labels(&s->arena, o->service)) == NULL)
@@ -203,10 +238,12 @@ configure_queries(struct session *s, struct error *error)
 		    "--service takes a service and a protocol, as in _sip._udp or sip/udp; not "
 		    "'%s'",
 		    o->service);
+	if (!take_habits(s, error))
+		return false;
 	if (s->word_count + o->files.len + o->zones.len == 0 && o->decode == NULL &&
 	    !command_is_given(o))
 		return FAIL(error,
-		    "what shall I look up? Try 'srvq _sip._udp.example.com', or 'srvq --help'");
+		    "what shall I look up? Try 'srvq --check example.com', or 'srvq --help'");
 	if (o->stdio &&
 	    (o->files.len > 0 || o->discover || o->check || stdin_readers(&o->zones) > 0 ||
 	        (s->word_count != 1 && !query_is_three_words(s->words, s->word_count, q))))
@@ -251,6 +288,10 @@ configure_lookup(struct session *s, struct error *error)
 	l->naptr_service = o->naptr_service;
 	l->all_orders = o->all_orders;
 	l->well_known = o->well_known;
+	l->domains = o->fallback == 0 &&
+	    (l->check ||
+	        (s->style.format == FORMAT_DIG && s->word_count == 1 && o->files.len == 0 &&
+	            !o->connect && !o->probe));
 	l->authorities = !o->no_authority;
 	l->trace = o->trace;
 	l->dane = o->probe;
@@ -291,8 +332,8 @@ configure_client(struct session *s, struct error *error)
 			l->client = client;
 	}
 	if (l->client == NULL)
-		return FAIL(error, "there is no client '%s'; did you mean %s? See --list-clients",
-		    name, nearest.word);
+		return FAIL(error, "there is no client '%s'; %ssee --list-clients", name,
+		    nearest_hint((char[NEAREST_HINT_SIZE]){0}, &nearest, ""));
 	l->transports = l->transports ? l->transports : l->client->transports;
 	return true;
 }

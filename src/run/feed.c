@@ -20,8 +20,10 @@ feed_open(struct feed *feed, struct session *session, struct error *error)
 {
 	const struct words *paths = &session->options.files;
 
-	*feed = (struct feed){
-	    .session = session, .lines.limit = LIMIT_QUERY_TEXT, .watch.ready = readable};
+	*feed = (struct feed){.session = session,
+	    .list.wanted = session->options.column,
+	    .lines.limit = LIMIT_QUERY_TEXT,
+	    .watch.ready = readable};
 	feed->fds = arena_alloc(&session->arena, paths->len * sizeof *feed->fds);
 	for (size_t i = 0; i < paths->len; i++)
 		if ((feed->fds[i] = input_open(paths->at[i])) < 0)
@@ -37,6 +39,7 @@ end_file(struct feed *feed)
 	lines_clear(&feed->lines);
 	feed->lines = (struct lines){.limit = LIMIT_QUERY_TEXT};
 	feed->error = 0;
+	feed->list = (struct query_list){.wanted = feed->list.wanted};
 }
 
 void
@@ -46,38 +49,79 @@ feed_close(struct feed *feed)
 		end_file(feed);
 }
 
+static void
+locate_error(const struct feed *feed, struct query *query, struct arena *arena)
+{
+	if (query->kind == QUERY_INVALID)
+		query->error = arena_printf(arena, "%s:%u: %s",
+		    input_name(feed->session->options.files.at[feed->file]), feed->lines.number,
+		    query->error);
+}
+
+/* Returns LIST_NOTHING if there is no line for now, and why in `result`. */
+static enum list_line
+read_line(struct feed *feed, struct query *query, struct arena *arena, enum line_result *result)
+{
+	enum list_line kind = LIST_NOTHING;
+	char *line;
+	size_t len;
+
+	while (kind == LIST_NOTHING && (*result = lines_next(&feed->lines, &line, &len)) == LINE_OK)
+		kind = list_parse_line(
+		    &feed->list, query, line, len, &feed->session->query_rules, arena);
+	if (*result == LINE_END || (*result == LINE_HUNGRY && feed->error == 0))
+		return LIST_NOTHING;
+	if (*result != LINE_OK) {
+		*query = (struct query){.kind = QUERY_INVALID,
+		    .text = "",
+		    .error = *result == LINE_TOO_LONG ? "the line is longer than the limit of 4 KiB"
+		        : *result == LINE_BINARY      ? "the line is not text: it holds a NUL byte"
+		                                      : strerror(feed->error)};
+		/* A device such as /dev/zero has no next line. */
+		kind = *result == LINE_HUNGRY || (*result == LINE_BINARY && feed->lines.skipping)
+		    ? LIST_HOPELESS
+		    : LIST_QUERY;
+	}
+	if (kind != LIST_HEADER)
+		locate_error(feed, query, arena);
+	if (kind == LIST_HOPELESS)
+		end_file(feed);
+	return kind;
+}
+
+/* Never waits for the line after a title: a coprocess may be waiting for its answer. */
 static enum feed_result
 next_line(struct feed *feed, struct query *query, struct arena *arena)
 {
 	struct session *session = feed->session;
-	const char *path = input_name(session->options.files.at[feed->file]);
-	enum line_result result;
-	char *line;
-	size_t len;
+	enum line_result result = LINE_OK;
+	enum list_line kind = LIST_TITLE;
 
-	do
-		result = lines_next(&feed->lines, &line, &len);
-	while (
-	    result == LINE_OK && !query_parse_line(query, line, len, &session->query_rules, arena));
-	if (result == LINE_HUNGRY && feed->error == 0) {
-		loop_watch(&session->loop, &feed->watch, feed->fds[feed->file], POLLIN);
-		return FEED_PAUSE;
+	if (feed->list.begun) {
+		kind = read_line(feed, query, arena, &result);
+	} else {
+		feed->held_count = feed->held_given = 0;
+		while ((kind == LIST_TITLE || kind == LIST_HEADER) &&
+		    feed->held_count <= MOST_TITLE_ROWS) {
+			kind = read_line(
+			    feed, &feed->held[feed->held_count], &session->arena, &result);
+			feed->held_count =
+			    kind == LIST_HEADER ? 0 : feed->held_count + (kind != LIST_NOTHING);
+		}
+		if (kind == LIST_HOPELESS && result == LINE_OK)
+			feed->held_given = feed->held_count - 1;
+		if (feed->held_count > 0) {
+			feed->list.begun = kind != LIST_HOPELESS;
+			*query = feed->held[feed->held_given++];
+			kind = LIST_QUERY;
+		}
 	}
+	if (kind != LIST_NOTHING)
+		return FEED_QUERY;
 	if (result == LINE_END)
 		return FEED_END;
-	if (result != LINE_OK)
-		*query = (struct query){.kind = QUERY_INVALID,
-		    .text = "",
-		    .error = result == LINE_TOO_LONG ? "the line is longer than the limit of 4 KiB"
-		        : result == LINE_BINARY      ? "the line is not text: it holds a NUL byte"
-		                                     : strerror(feed->error)};
-	if (query->kind == QUERY_INVALID)
-		query->error =
-		    arena_printf(arena, "%s:%u: %s", path, feed->lines.number, query->error);
-	/* A device such as /dev/zero has no next line. */
-	if (result == LINE_HUNGRY || (result == LINE_BINARY && feed->lines.skipping))
-		end_file(feed);
-	return FEED_QUERY;
+	loop_watch(&session->loop, &feed->watch, feed->fds[feed->file], POLLIN);
+	return FEED_PAUSE;
 }
 
 void
@@ -88,6 +132,19 @@ feed_listed(struct query *query, const uint8_t *name, struct arena *arena)
 	    .absolute = true,
 	    .listed = true,
 	    .text = name_host(arena, name)};
+}
+
+void
+feed_profile(
+    struct query *query, const struct protocol *profile, const uint8_t *domain, struct arena *arena)
+{
+	*query = (struct query){.kind = QUERY_PROFILE,
+	    .profile = profile,
+	    .name = name_copy(arena, domain),
+	    .absolute = true,
+	    .unasked = true,
+	    .text = arena_printf(arena, "%s %s", profile->name, name_host(arena, domain))};
+	query->input = query->text;
 }
 
 /* The SRV sets and then, for lint, the NAPTR sets. */
@@ -138,6 +195,10 @@ feed_next(struct feed *feed, struct query *query, struct arena *arena)
 		query_parse(
 		    query, session->words + feed->word, count, &session->query_rules, arena);
 		feed->word += count;
+		return FEED_QUERY;
+	}
+	if (feed->held_given < feed->held_count) {
+		*query = feed->held[feed->held_given++];
 		return FEED_QUERY;
 	}
 	for (; feed->file < session->options.files.len; end_file(feed))

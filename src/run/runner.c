@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "check/survey.h"
 #include "probe/contact.h"
 #include "report/select.h"
 #include "run/exec.h"
@@ -37,6 +38,10 @@ struct work {
 	usec began;
 	struct contact contact;
 	bool contacted, checked;
+	/* In the check of a domain, the parts have no slots, and their whole waits for them. */
+	struct work *whole;
+	VEC(struct work *) parts;
+	size_t parts_left;
 };
 
 struct runner {
@@ -67,6 +72,8 @@ work_new(struct runner *runner)
 static void
 work_free(struct work *work)
 {
+	for (size_t i = 0; i < work->parts.len; i++)
+		work_free(work->parts.at[i]);
 	list_remove(&work->link);
 	loop_disarm(&work->runner->session->loop, &work->deadline);
 	contact_cancel(&work->contact);
@@ -115,7 +122,7 @@ expire(struct work *work)
 		lookup_expire(&work->lookup, "the deadline passed (see --deadline)");
 }
 
-/* Gives the work, whose query is set, the place before `before`, and starts it. */
+/* Gives the work, whose query is set, the place before `before` or its whole's, and starts it. */
 static void
 start(struct work *work, struct list *before, uint64_t serial)
 {
@@ -123,12 +130,14 @@ start(struct work *work, struct list *before, uint64_t serial)
 	struct session *session = runner->session;
 	struct lookup *lookup = &work->lookup;
 
-	work->slot = mem_take(sizeof *work->slot);
-	*work->slot = (struct slot){.work = work,
-	    .page = {.style = &session->style,
-	        .follows = runner->serial > 1,
-	        .name_width = runner->name_width}};
-	list_append(before, &work->slot->link);
+	if (work->whole == NULL) {
+		work->slot = mem_take(sizeof *work->slot);
+		*work->slot = (struct slot){.work = work,
+		    .page = {.style = &session->style,
+		        .follows = runner->serial > 1,
+		        .name_width = runner->name_width}};
+		list_append(before, &work->slot->link);
+	}
 	if (session->options.connect)
 		contact_vet(&lookup->report.query, &session->contact, &lookup->report.arena);
 	lookup->done = looked_up;
@@ -178,12 +187,30 @@ text_width(const uint8_t *name)
 	return name_size(name) - 1;
 }
 
-/* Each name that discovery found becomes a query of its own, in its place. */
+/* The first part also tells what discovery could not ask. */
+static void
+start_part(struct work *work, struct work *parent, struct list *before, size_t number)
+{
+	const struct report *found = &parent->lookup.report;
+
+	for (size_t i = 0; number == 1 && i < found->findings.len; i++)
+		if (found->findings.at[i].explains_gap)
+			report_adopt(&work->lookup.report, &found->findings.at[i]);
+	if (work->runner->session->style.check) {
+		work->whole = parent;
+		*VEC_ADD(&parent->lookup.report.arena, parent->parts) = work;
+		parent->parts_left++;
+	}
+	start(work, before, parent->lookup.serial + ((uint64_t)number << 40));
+}
+
+/* Each name and protocol that discovery found becomes a query of its own, in its place. */
 static void
 expand_discovery(struct work *parent)
 {
 	const struct report *found = &parent->lookup.report;
 	struct runner *runner = parent->runner;
+	struct list *before = parent->slot->link.next;
 	size_t count = 0;
 
 	runner->name_width = 0;
@@ -192,19 +219,47 @@ expand_discovery(struct work *parent)
 			runner->name_width =
 			    MAX(runner->name_width, text_width(set->fetch->question.name));
 	EACH (const struct set, set, found->sets) {
-		struct work *work;
-		struct report *report;
+		struct work *work = set->fetch->outcome == OUTCOME_DATA ? work_new(runner) : NULL;
+		struct arena *arena = work ? &work->lookup.report.arena : NULL;
 
-		if (set->fetch->outcome != OUTCOME_DATA)
+		if (work == NULL)
 			continue;
-		work = work_new(runner);
-		report = &work->lookup.report;
-		feed_listed(&report->query, name_copy(&report->arena, set->fetch->question.name),
-		    &report->arena);
-		for (size_t i = 0; count == 0 && i < found->findings.len; i++)
-			if (found->findings.at[i].explains_gap)
-				report_adopt(report, &found->findings.at[i]);
-		start(work, &parent->slot->link, parent->lookup.serial + ((uint64_t)++count << 40));
+		feed_listed(
+		    &work->lookup.report.query, name_copy(arena, set->fetch->question.name), arena);
+		start_part(work, parent, before, ++count);
+	}
+	for (size_t i = 0; i < found->protocols.len; i++) {
+		struct work *work = work_new(runner);
+		struct report *report = &work->lookup.report;
+
+		feed_profile(&report->query, found->protocols.at[i], found->name, &report->arena);
+		/* Its names are probed by themselves, unless HTTP may lead elsewhere. */
+		EACH (const struct set, set, found->sets)
+			work->contacted |= parent->parts.len > 0 &&
+			    !(report->query.profile->flags & PROTOCOL_HTTP) &&
+			    catalog_service_of(set->fetch->question.name, NULL)->protocol ==
+			        report->query.profile;
+		start_part(work, parent, before, ++count);
+	}
+}
+
+static void
+write_survey(struct work *work, struct page *page)
+{
+	struct report *whole = &work->lookup.report;
+	struct report **parts =
+	    arena_alloc(&whole->arena, work->parts.len * sizeof(struct report *));
+	size_t count;
+
+	for (size_t i = 0; i < work->parts.len; i++)
+		parts[i] = &work->parts.at[i]->lookup.report;
+	count = survey_fold(parts, work->parts.len);
+	survey_merge(whole, parts, count);
+	output_survey(page, whole, parts, count);
+	for (size_t i = 0; i < count; i++) {
+		parts[i]->findings.at = whole->findings.at;
+		parts[i]->findings.len = i == 0 ? whole->findings.len : 0;
+		summary_add(&work->runner->summary, parts[i]);
 	}
 }
 
@@ -240,6 +295,14 @@ write_up(struct slot *slot, bool silent)
 
 	page->follows = slot->page.follows;
 	page->name_width = slot->page.name_width;
+	if (report->status == STATUS_OK && work->parts.len > 0) {
+		write_survey(work, page);
+	} else if (report->status == STATUS_OK && report->query.kind == QUERY_DISCOVER &&
+	    report->query.bare_domain) {
+		output_preface(page, report);
+		runner->summary.largest = STATUS_NODATA;
+		runner->summary.settled = true;
+	}
 	if (!silent)
 		summary_add(&runner->summary, report);
 	if (!silent && !runner->summary.lint)
@@ -280,12 +343,14 @@ advance(struct work *work)
 		summary_annotate(&runner->summary, report);
 	check_report(report, &session->check);
 	report_select(report, o->first, o->one_per_priority);
-	work->checked = true;
 	if (discovered)
 		expand_discovery(work);
-	/* A command has to wait for its turn. */
-	if (discovered || o->exec == NULL)
+	if (work->whole != NULL && --work->whole->parts_left == 0)
+		write_up(work->whole->slot, true);
+	else if (work->whole == NULL && work->parts_left == 0 && (discovered || o->exec == NULL))
 		write_up(work->slot, discovered);
+	else /* A command has to wait for its turn. */
+		work->checked = work->parts_left == 0;
 }
 
 static bool

@@ -152,8 +152,9 @@ open_network(struct session *s, const struct resolvconf *conf, struct error *err
 	s->source = network_new(&net, &s->loop, &s->tls);
 	if (o->trace)
 		s->source = trace_new(s->source, &hints, s->lookup.authority_port, clock_now);
-	/* One query remembers its own questions. */
-	if (many || o->discover)
+	/* One query remembers its own questions, but one without an underscore may become several.
+	 */
+	if (many || o->discover || (s->word_count == 1 && !span_starts(s->words[0], "_")))
 		s->source = cache_new(s->source, CACHE_BYTES, clock_now);
 	return true;
 }

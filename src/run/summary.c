@@ -84,7 +84,7 @@ summary_add(struct summary *summary, const struct report *report)
 	totals->failed += report->status == STATUS_FAILURE && !summary->lint;
 	count_findings(totals, report);
 	/* A listing is not a query, and has not failed because a service in it is switched off. */
-	if (!session_is_whole_zone(summary->session))
+	if (!session_is_whole_zone(summary->session) && !summary->settled)
 		summary->largest = MAX(summary->largest, (int)report->status);
 	if (!summary->merged)
 		return;
@@ -167,6 +167,9 @@ summary_finish(struct summary *summary, struct page *page, bool cancelled)
 		    PLURAL(totals->queries), session->store.records,
 		    PLURAL(session->store.records));
 		output_lint(page, report);
+	} else if (session->style.check && totals->queries == 0 && !cancelled) {
+		output_complaint(
+		    &page->err, &session->style, "checked nothing: the list holds no queries");
 	} else if (session_is_whole_zone(session) && totals->queries == 0 && !cancelled) {
 		output_complaint(&page->err, &session->style, "the zone has no SRV records");
 		status = STATUS_NODATA;

@@ -20,6 +20,7 @@ struct summary {
 	size_t records;
 	int largest; /* Of the statuses. */
 	bool told_faults;
+	bool settled; /* No later result changes that. */
 };
 
 void summary_init(struct summary *summary, struct session *session);

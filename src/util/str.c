@@ -1,5 +1,6 @@
 #include "util/str.h"
 
+#include <stdio.h>
 #include <time.h>
 
 #define LONGEST_WORD 40
@@ -222,4 +223,14 @@ utf8_valid(struct span s)
 		if ((len = utf8_decode(s, &code)) == 0)
 			return false;
 	return true;
+}
+
+const char *
+nearest_hint(char text[NEAREST_HINT_SIZE], const struct nearest *nearest, const char *prefix)
+{
+	text[0] = '\0';
+	if (nearest->word != NULL && nearest->typed.len > 1 &&
+	    nearest->distance <= MIN(nearest->typed.len / 4 + 1, 3))
+		snprintf(text, NEAREST_HINT_SIZE, "did you mean %s%s? ", prefix, nearest->word);
+	return text;
 }

@@ -90,6 +90,11 @@ struct nearest {
 };
 
 void nearest_offer(struct nearest *nearest, const char *word);
+/* "did you mean WORD? ", with `prefix` before the word, or empty if none is near. Returns `text`.
+ */
+#define NEAREST_HINT_SIZE 80
+const char *nearest_hint(
+    char text[NEAREST_HINT_SIZE], const struct nearest *nearest, const char *prefix);
 
 /* The length of the well-formed character that starts the text, or 0. */
 size_t utf8_decode(struct span s, uint32_t *code);

@@ -136,7 +136,7 @@ def test_check_covers_the_whole_locator_set(world):
     ask = ["--profile", "ad", "example.com", "--check", "--json"]
     world.serve(AD + HOSTS)
     assert world.run(*ask).codes == set()
-    got = world.offline(AD.replace("_kpasswd._udp", ";") + "\n_ldap._tcp.pdc._msdcs SRV 0 0 389 gone" + HOSTS,
+    got = world.offline(AD.replace("_kpasswd._udp", ";") + "\n_ldap._tcp.pdc._msdcs SRV 0 100 389 gone" + HOSTS,
                         *ask)
     assert sorted((f["code"], f["name"].removesuffix(".example.com.")) for f in got["findings"]) == [
         ("profile-rule", "_kpasswd._udp"), ("profile-rule", "_ldap._tcp.pdc._msdcs"),

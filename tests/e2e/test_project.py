@@ -24,8 +24,8 @@ OPTIONS = re.findall(r" -l (\S+)", output(SRVQ, "--completion", "fish"))
 
 
 def test_every_option_is_in_the_help_and_the_manual():
-    text = output(SRVQ, "--help")
-    assert len(OPTIONS) > 50 and len(text.splitlines()) <= 60 and max(map(len, text.splitlines())) <= 80
+    short, text = output(SRVQ, "--help"), output(SRVQ, "--help", "all")
+    assert len(OPTIONS) > 50 and len(short.splitlines()) <= 24 and max(map(len, (short + text).splitlines())) <= 80
     assert set(re.findall(r"--([a-z-]+)", text)) == set(OPTIONS)
     assert set(re.findall(r"(?:Fl|,) -([a-z][a-z-]+)", manual("srvq.1"))) == set(OPTIONS)
     assert output(SRVQ, "--version").startswith("srvq ")
@@ -40,7 +40,7 @@ def test_every_code_and_profile_is_in_its_manual():
 
 def test_the_readme_shows_real_output():
     blocks = re.findall(r"^    \$ build/srvq (.*)\n((?:(?:    [^$].*)?\n)+)", (ROOT / "README").read_text(), re.M)
-    assert len(blocks) == 2
+    assert len(blocks) == 2 and "--check example.com" in blocks[0][0]
     for words, shown in blocks:
         real = subprocess.run([SRVQ, *words.split()], cwd=ROOT, env=ENV, capture_output=True, text=True).stdout
         assert shown.split() == real.split()

@@ -131,8 +131,7 @@ def test_the_faulty_example_fires_the_rule(world, rule):
 @pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule["code"])
 def test_the_corrected_example_is_clean(world, rule):
     got = world.run(*stage(world, rule, rule["corrected"]), *rule["command"].split(), "--json")
-    assert (got.code, got.problems) == (0, set())
-    assert got.codes <= ({"profile-rule"} if rule["code"].startswith("naptr-") else set())  # One SIP rule is too few.
+    assert (got.code, got.codes) == (0, set())
 
 
 def test_an_extended_error_is_enough_for_a_plain_lookup(world):

@@ -1,5 +1,5 @@
 /* A query list, whose first byte picks the options, through to a lookup in a small zone. */
-#include "cli/query.h"
+#include "cli/list.h"
 #include "harness.h"
 #include "source/zones.h"
 #include "util/lines.h"
@@ -12,6 +12,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct lines lines = {.limit = 4096};
 	struct query_rules rules = {0};
+	struct query_list list = {0};
 	struct source *source;
 	struct store store;
 	struct error error;
@@ -25,6 +26,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	rules.naptr = data[0] == 'N';
 	rules.service = data[0] == 'S' ? "_sip._udp" : NULL;
 	rules.enum_suffix = data[0] == 'E' ? (const uint8_t *)"\4enum" : NULL;
+	rules.discover = data[0] == 'D';
+	list.wanted = data[0] == '2' ? "2" : data[0] == 'C' ? "site" : NULL;
 	store_init(&store, false);
 	REQUIRE(master_read_text(
 	    &store.master, "zone", span_of(zone), (const uint8_t *)"\7example\3com", &error));
@@ -35,7 +38,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		struct arena arena = {0};
 		struct query query;
 
-		if (result == LINE_OK && query_parse_line(&query, line, len, &rules, &arena))
+		if (result == LINE_OK &&
+		    list_parse_line(&list, &query, line, len, &rules, &arena) >= LIST_QUERY)
 			harness_run(source, &query);
 		arena_clear(&arena);
 	}

@@ -1,4 +1,4 @@
-#include "cli/query.h"
+#include "cli/list.h"
 #include "cli/secret.h"
 #include "unit.h"
 
@@ -36,7 +36,8 @@ START_TEST(query_lines)
 	struct query query;
 
 	row_is(lines[_i][0]);
-	if (!query_parse_line(&query, line, strlen(line), &(struct query_rules){0}, &scratch))
+	if (list_parse_line(&(struct query_list){.begun = true}, &query, line, strlen(line),
+	        &(struct query_rules){0}, &scratch) == LIST_NOTHING)
 		ck_assert_str_eq("skipped", lines[_i][1]);
 	else
 		ck_assert_str_eq(

@@ -1,0 +1,87 @@
+#include "check/survey.h"
+
+#include "check/scope.h"
+#include "util/table.h"
+
+static bool
+same_message(const void *known, const void *finding)
+{
+	return strcmp(((const struct finding *)known)->message,
+	           ((const struct finding *)finding)->message) == 0;
+}
+
+static uint32_t
+hash_of(const struct finding *finding)
+{
+	return table_hash(finding->message, strlen(finding->message));
+}
+
+static void
+index_findings(struct table *seen, const struct report *report)
+{
+	EACH (struct finding, finding, report->findings)
+		table_add(seen, hash_of(finding), finding);
+}
+
+static void
+fold_into(struct report *home, const struct report *run, struct report *const *parts, size_t count)
+{
+	struct table seen = {0};
+	VEC(const struct finding *) fresh = {0};
+
+	for (size_t i = 0; i < count; i++)
+		if (parts[i]->query.kind == QUERY_NAME)
+			index_findings(&seen, parts[i]);
+	EACH (const struct finding, finding, run->findings) {
+		struct finding *known = table_find(&seen, hash_of(finding), same_message, finding);
+
+		if (known != NULL)
+			known->severity = MAX(known->severity, finding->severity);
+		else if (finding->severity > SEVERITY_NOTE || finding->layer == LAYER_SERVICE)
+			*VEC_ADD(&home->arena, fresh) = finding;
+	}
+	for (size_t i = 0; i < fresh.len; i++)
+		report_adopt(home, fresh.at[i]);
+	table_clear(&seen);
+}
+
+size_t
+survey_fold(struct report **parts, size_t count)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		struct report *home = NULL;
+
+		for (size_t j = 0;
+		     j < kept && home == NULL && parts[i]->query.kind == QUERY_PROFILE; j++)
+			if (report_protocol(parts[j]) == parts[i]->query.profile)
+				home = parts[j];
+		if (home != NULL)
+			fold_into(home, parts[i], parts, kept);
+		else
+			parts[kept++] = parts[i];
+	}
+	return kept;
+}
+
+void
+survey_merge(struct report *whole, struct report *const *parts, size_t count)
+{
+	struct table seen = {0};
+
+	whole->findings.len = 0;
+	for (int severity = SEVERITY_ERROR; severity >= SEVERITY_NOTE; severity--) {
+		for (size_t i = 0; i < count; i++) {
+			EACH (struct finding, finding, parts[i]->findings) {
+				if ((int)finding->severity != severity ||
+				    table_find(&seen, hash_of(finding), same_message, finding))
+					continue;
+				table_add(&seen, hash_of(finding), finding);
+				report_adopt(whole, finding);
+			}
+		}
+	}
+	table_clear(&seen);
+	scope_describe(whole, parts, count);
+}

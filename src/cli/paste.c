@@ -1,0 +1,143 @@
+#include "cli/paste.h"
+
+#include "cli/uri.h"
+#include "util/uri.h"
+
+struct span
+paste_unwrap(struct span text)
+{
+	static const char *const pairs[][2] = {{"<", ">"}, {"\"", "\""}, {"'", "'"}, {"`", "`"},
+	    {"`", "'"}, {"(", ")"}, {"[", "]"}, {"\xe2\x80\x9c", "\xe2\x80\x9d"},
+	    {"\xe2\x80\x98", "\xe2\x80\x99"}, {"\xc2\xab", "\xc2\xbb"}};
+	struct address ignored;
+
+	if (text.len == 0 || is_alnum(text.at[0]) || text.at[0] == '_')
+		return text;
+	for (size_t i = 0; i < COUNT(pairs); i++) {
+		size_t open = strlen(pairs[i][0]), both = open + strlen(pairs[i][1]);
+		struct span whole = text;
+
+		whole.len -=
+		    is_one_of(text.at[text.len - 1], ".,;:"); /* Of the sentence around it. */
+		if (whole.len <= both || !span_starts(whole, pairs[i][0]) ||
+		    !span_ends(whole, pairs[i][1]))
+			continue;
+		whole = (struct span){whole.at + open, whole.len - both};
+		if (text.at[0] == '[' && address_parse(&ignored, whole))
+			break;
+		text = whole;
+		i = SIZE_MAX;
+	}
+	return text;
+}
+
+const struct protocol *
+paste_identifier(struct span text, struct span *domain)
+{
+	struct span rest = text, local = span_cut(&rest, ":"), host = rest;
+
+	host = span_cut(&host, ":");
+	/* Not a server and its port, and not a URI that was commented out. */
+	if (local.len < 2 || !span_has(host, '.') || span_trim(host, "0123456789.").len == 0 ||
+	    span_has(rest, '@') || span_has(rest, '/') || span_has(text, ' ') ||
+	    uri_scheme_is_known(span_from(local, 1)))
+		return NULL;
+	if (domain != NULL)
+		*domain = rest;
+	EACH_PROTOCOL (protocol)
+		if (protocol->sigils != NULL && is_one_of(text.at[0], protocol->sigils))
+			return protocol;
+	return NULL;
+}
+
+struct span
+paste_drop_prefix(struct span text)
+{
+	static const char *const prefixes[] = {"dnssrv+", "dnssrvnoa+", "dns+", "dns:///"};
+	struct span rest;
+
+	for (size_t i = 0; i < COUNT(prefixes) && text.len > 4 && to_lower(text.at[0]) == 'd';
+	     i++) {
+		if (!span_starts(text, prefixes[i]))
+			continue;
+		rest = span_from(text, strlen(prefixes[i]));
+		if (!span_starts(text, "dnssrv") && !span_starts(rest, "_"))
+			return rest;
+		rest = paste_authority(rest); /* The records give the port. */
+		return span_cut(&rest, ":");
+	}
+	return text;
+}
+
+struct span
+paste_authority(struct span url)
+{
+	struct span rest = span_from(url, uri_scheme_length(url));
+
+	rest = span_starts(rest, "://") ? span_from(rest, 3) : url;
+	return uri_after_user(span_cut(&rest, "/?#"));
+}
+
+static bool
+as_profile(struct query *query, const struct protocol *protocol)
+{
+	query->kind = QUERY_PROFILE;
+	return (query->profile = protocol) != NULL;
+}
+
+static bool
+parse_direct(struct query *query, struct span hosts, const struct known_service *known,
+    struct arena *arena, struct error *error)
+{
+	if (!query_set_host(query, span_cut(&hosts, ","), true, arena, error))
+		return false;
+	if (query->name != NULL && service_name_of(query->name).service.len > 0)
+		return FAIL(error, "an SRV name takes no port or scheme; type %s",
+		    name_host(arena, query->name));
+	if (query->port == 0 && known == NULL)
+		return FAIL(error,
+		    "srvq does not know its scheme's port; type %s:PORT, or a protocol and a "
+		    "domain",
+		    query->name ? name_host(arena, query->name) : "HOST");
+	/* Its clients ask for SRV even with this port. */
+	EACH_PROTOCOL (protocol)
+		if (protocol->flags & PROTOCOL_USUAL_PORT &&
+		    protocol->services->port == (query->port ? query->port : known->service->port))
+			return as_profile(query, protocol);
+	query->kind = QUERY_DIRECT;
+	query->passed_by = known ? known->service : NULL;
+	query->port = query->port ? query->port : known->service->port;
+	query->more_hosts = hosts.len > 0;
+	return true;
+}
+
+bool
+paste_parse_address(struct query *query, struct span text, struct arena *arena, struct error *error)
+{
+	struct span rest = text, scheme = span_cut(&rest, ":");
+	const struct known_service *known = catalog_service(scheme, span_of("tcp"));
+
+	EACH_PROTOCOL (protocol) {
+		if (protocol->pasted_scheme != NULL && span_is(scheme, protocol->pasted_scheme)) {
+			rest = span_cut(&rest, "?,");
+			return as_profile(query, protocol) &&
+			    query_set_host(query, uri_after_user(rest), false, arena, error);
+		}
+	}
+	if (known != NULL && known->protocol != NULL && known->protocol->flags & PROTOCOL_DN &&
+	    span_starts(rest, "///")) {
+		rest = span_from(rest, 3);
+		query->secure = known->service->flags & SERVICE_SECURE;
+		return as_profile(query, known->protocol) &&
+		    query_set_dn(query, span_cut(&rest, "?"), arena, error);
+	}
+	if (span_is(scheme, "dns") && span_starts(rest, "//"))
+		return FAIL(error, "give the server apart, as in: srvq @SERVER NAME");
+	if (span_starts(rest, "//"))
+		return parse_direct(query, paste_authority(text), known, arena, error);
+	if (text.at[0] != '[' && (rest.len == 0 || !is_digit(rest.at[0])))
+		return FAIL(error,
+		    "srvq does not know that scheme; type a protocol and a domain, as in 'sip "
+		    "example.com'");
+	return parse_direct(query, paste_authority(text), NULL, arena, error);
+}

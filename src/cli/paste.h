@@ -1,0 +1,19 @@
+/* Text that was copied from a configuration, an error message or a mail. */
+#ifndef SRVQ_CLI_PASTE_H
+#define SRVQ_CLI_PASTE_H
+
+#include "cli/query.h"
+
+/* Without the quotes and brackets around it. */
+struct span paste_unwrap(struct span text);
+/* The protocol whose identifier this is, as @alice:example.com is Matrix's; or NULL. */
+const struct protocol *paste_identifier(struct span text, struct span *domain);
+/* Without a prefix that only says "look this up", such as dnssrv+. */
+struct span paste_drop_prefix(struct span text);
+/* The host and port of a URL. */
+struct span paste_authority(struct span url);
+/* HOST:PORT, or a URI whose scheme has no profile of its own. */
+bool paste_parse_address(
+    struct query *query, struct span text, struct arena *arena, struct error *error);
+
+#endif

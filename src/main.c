@@ -4,6 +4,7 @@
 #include "run/commands.h"
 #include "run/runner.h"
 #include "run/signals.h"
+#include "run/wait.h"
 
 /* A monitoring plugin says on standard output that it could not run. */
 static int
@@ -26,7 +27,7 @@ run(struct session *session, struct sink *sink, int *status, struct error *error
 	if (command_is_given(&session->options))
 		return command_run(session, &sink->page, error);
 	return session_open(session, &sink->page, error) &&
-	    runner_run(session, sink, status, error);
+	    (session->options.wait > 0 ? wait_run : runner_run)(session, sink, status, error);
 }
 
 int

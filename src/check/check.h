@@ -9,6 +9,10 @@ struct check_options {
 	bool deep; /* --check */
 	size_t min_targets;
 	const char *ignore; /* Codes, separated by spaces; may be NULL. */
+	/* With --expect: what the file has for a question. The caller drops the answer. */
+	struct answer *(*expected)(void *context, const struct question *question);
+	void *context;
+	const char *expect_file;
 };
 
 struct check;

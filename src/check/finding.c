@@ -1,6 +1,7 @@
 #include "check/finding.h"
 
 #include "check/consensus.h"
+#include "dns/form.h"
 
 #define MOST_LISTED 4
 
@@ -198,7 +199,7 @@ check_record(struct check *check, const struct rr *rr)
 {
 	struct buf text = {0};
 
-	rr_format(&text, rr);
+	form_format(&text, rr);
 	return buf_keep(&text, check->arena);
 }
 

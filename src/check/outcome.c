@@ -235,8 +235,8 @@ not_checked(struct check *check)
 		uint16_t type = set->fetch->question.type;
 
 		authorities_not_checked(check, set);
-		skipped += !report->offline && set->fetch->evidence == NULL &&
-		    (type == TYPE_SRV || type == TYPE_NAPTR);
+		skipped +=
+		    !report->offline && set->fetch->evidence == NULL && rrtype_is_listed(type);
 	}
 	if (skipped > 0 && report->query.kind != QUERY_DISCOVER)
 		check_say(check, about_query(check),

@@ -146,6 +146,52 @@ unsplit(struct check *check, const uint8_t *name)
 	        name_join(check->arena, sub, protocol, name_parent(protocol))));
 }
 
+/* One slip away: a letter wrong, missing or too many, or two swapped. */
+static const char *
+protocol_meant(struct span label)
+{
+	static const char *const words[] = {"tcp", "udp", "tls", "sctp"};
+
+	for (size_t i = 0; i < COUNT(words) && !span_among(label, "ws wss tcps tlsa"); i++) {
+		struct nearest nearest = {.typed = label};
+
+		nearest_offer(&nearest, words[i]);
+		if (nearest.distance == 1 ||
+		    (label.len == strlen(words[i]) && span_has(label, words[i][0]) &&
+		        span_has(label, words[i][1]) && span_has(label, words[i][2]) &&
+		        span_has(label, words[i][label.len - 1])))
+			return words[i];
+	}
+	return NULL;
+}
+
+/* Returns whether the protocol label is missing or mistyped. */
+static bool
+say_protocol_label(struct check *check, const struct fetch *fetch)
+{
+	const uint8_t *name = fetch->question.name, *rest = name_parent(name);
+	struct span first = name_label(name), second = name_label(rest);
+	const struct known_service *known;
+	const char *labels = NULL, *meant;
+
+	if (!has_underscore(first) || label_is_protocol(second) || name_is_consul(name) ||
+	    name_kubernetes_zone(name) != NULL)
+		return false;
+	if (has_underscore(second) && (meant = protocol_meant(label_bare(second))) != NULL) {
+		labels = arena_printf(check->arena, "%.*s._%s", SPAN_ARG(first), meant);
+		rest = name_parent(rest);
+	} else if (!has_underscore(second) &&
+	    (known = catalog_service(label_bare(first), span_of(""))) != NULL) {
+		labels = known->service->labels;
+	}
+	if (labels == NULL || (rest = name_under(check->arena, labels, rest)) == NULL)
+		return false;
+	check_say(check, about_fetch(fetch), "no client asks for %s: its protocol label is %s",
+	    check_name(check, name), has_underscore(second) ? "mistyped" : "missing")
+	    ->fix = moved(check, fetch, rest);
+	return true;
+}
+
 static void
 say_misplaced(struct check *check, const struct fetch *fetch)
 {
@@ -157,8 +203,8 @@ say_misplaced(struct check *check, const struct fetch *fetch)
 		    "no client asks for %s: a subdomain stands between its service and protocol",
 		    check_name(check, name))
 		    ->fix = moved(check, fetch, meant);
-	else if (zone != NULL && name_equal(name, zone) && !has_underscore(name_label(name)) &&
-	    catalog_has_port(rr_srv(fetch->records.at).port))
+	else if (!say_protocol_label(check, fetch) && zone != NULL && name_equal(name, zone) &&
+	    !has_underscore(name_label(name)) && catalog_has_port(rr_srv(fetch->records.at).port))
 		check_say(check, about_fetch(fetch),
 		    "%s has SRV records itself, where clients put service and protocol in front",
 		    check_name(check, name))
@@ -197,6 +243,24 @@ owner_labels(struct check *check, const struct set *set)
 	check_say(
 	    check, about_fetch(fetch), "no client asks for %s: %s", check_name(check, name), fault)
 	    ->fix = meant ? moved(check, fetch, meant) : "name it _service._protocol.domain";
+}
+
+void
+owner_outside_zone(struct check *check, const struct set *set)
+{
+	const uint8_t *zone = check->report->query.stray_from, *name = set->fetch->question.name,
+	              *meant;
+
+	if (zone == NULL || set->fetch->records.len == 0)
+		return;
+	meant = name_is_root(service_name_of(name).domain) || name_depth(name) == 1
+	    ? name_join(check->arena, name, NULL, zone)
+	    : NULL;
+	check_say(check, about_fetch(set->fetch),
+	    "%s is outside the zone %s, so servers ignore these records or refuse the file",
+	    check_name(check, name), check_name(check, zone))
+	    ->fix = meant ? moved(check, set->fetch, meant)
+	                  : "correct the name, or move the records to the file of their own zone";
 }
 
 void

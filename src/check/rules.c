@@ -25,6 +25,17 @@ const struct rule rules[] = {
 	.corrected = HEALTHY,
 	.whole = dnssec_bogus, .explains_gap = true,
 }, {
+	.code = "unexpected-records", .severity = SEVERITY_ERROR, .layer = LAYER_AUTHORITY,
+	.summary = "A server has other records than --expect",
+	.reason = "Each SRV, NAPTR and HTTPS set is compared with the file, at every resolver and every "
+	    "authoritative server. TTLs and the addresses of targets are not compared. A query of "
+	    "which the file says nothing is an error too.",
+	.source = "srvq(1)",
+	.faulty = HEALTHY "; meant.zone has port 5080\n",
+	.corrected = HEALTHY "; meant.zone has port 5060\n",
+	.command = "--expect meant.zone",
+	.whole = unexpected_records,
+}, {
 	.code = "authority-wrong-type", .severity = SEVERITY_ERROR, .layer = LAYER_AUTHORITY,
 	.summary = "A server answers with records of another type",
 	.reason = "Some load balancers answer every question with an address. Strict resolvers make that "
@@ -261,7 +272,7 @@ const struct rule rules[] = {
 	.code = "duplicate-target", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "One host and port is in two records of a set",
 	.reason = "When the host fails, clients try it again and wait a second time. Mostly a line was copied "
-	    "and its target was not changed. Records that are equal in every field count as one.",
+	    "and its target was not changed. A server keeps only one of equal records, so those show only in a file.",
 	.source = "RFC 2782, Usage rules",
 	.faulty = SRV "_sip._udp SRV 20 50 5060 sip1\n" TWO_HOSTS,
 	.corrected = BOTH,
@@ -302,6 +313,16 @@ const struct rule rules[] = {
 	.faulty = "_sip._udp.example.com SRV 10 50 5060 sip1\n" HOST,
 	.corrected = HEALTHY,
 	.set = owner_origin_doubled,
+}, {
+	.code = "owner-outside-zone", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
+	.summary = "The owner is outside the zone of its file",
+	.reason = "Servers ignore such a record, or refuse the whole file. Mostly a final dot stands "
+	    "where none belongs.",
+	.source = "RFC 1035, section 5.2",
+	.faulty = "_sip._udp. SRV 10 50 5060 sip1\n" HOST,
+	.corrected = HEALTHY,
+	.command = LINT,
+	.set = owner_outside_zone,
 }, {
 	.code = "owner-labels", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "The first labels are misplaced, repeated, or lack an underscore",

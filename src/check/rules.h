@@ -36,11 +36,15 @@ void port_skips_srv(struct check *check);
 /* proxy.c */
 bool target_proxied(struct check *check, const struct entry *entry);
 
+/* expect.c */
+void unexpected_records(struct check *check);
+
 /* client.c */
 void client_differs(struct check *check);
 
 /* owner.c: the name that records stand under. */
 void owner_origin_doubled(struct check *check, const struct set *set);
+void owner_outside_zone(struct check *check, const struct set *set);
 void owner_labels(struct check *check, const struct set *set);
 void service_name(struct check *check, const struct set *set);
 void wildcard_answer(struct check *check, const struct set *set);

@@ -125,6 +125,15 @@ duplicate_target(struct check *check, const struct set *set)
 	struct rrs records = set->fetch->records;
 	struct rr *sorted;
 
+	if (records.at->flags & RR_ALTERNATIVE)
+		return;
+	EACH (const struct rr, rr, records)
+		if (rr->flags & RR_REPEATED && !is_dot(rr))
+			check_say(check, about_record(rr),
+			    "the record for %s port %u is written more than once, and servers keep "
+			    "only one; were other hosts meant?",
+			    check_name(check, rr_srv(rr).target), rr_srv(rr).port)
+			    ->fix = "give each copy its own target, or remove the copies";
 	if (records.len < 2)
 		return;
 	sorted = arena_copy(check->arena, records.at, records.len * sizeof *sorted);
@@ -145,7 +154,7 @@ ttl_mismatch(struct check *check, const struct set *set)
 	struct rrs records = set->fetch->records;
 	const struct rr *first = rrs_first(records), *odd = NULL;
 
-	if (set->optional || records.len < 2)
+	if (set->optional || records.len < 2 || first->flags & RR_ALTERNATIVE)
 		return;
 	EACH (const struct rr, rr, records)
 		odd = rr->ttl != first->ttl && (odd == NULL || rr->index < odd->index) ? rr : odd;

@@ -78,13 +78,22 @@ is_full_name(const uint8_t *name, const uint8_t *origin)
 	        "za");
 }
 
+static bool
+is_from_wildcard(const struct host *host)
+{
+	const struct fetch *asked = host_any_asked(host);
+
+	return asked != NULL && asked->answers.len > 0 && asked->answers.at[0]->wildcard;
+}
+
 bool
 target_origin_doubled(struct check *check, const struct entry *entry)
 {
 	const uint8_t *name = entry->host->name,
 	              *origin = is_srv(entry) ? doubled_suffix(name) : NULL;
-	bool absent =
-	    entry->state == STATE_NO_ADDRESS && is_srv(entry) && host_is_absent(entry->host);
+	bool absent = is_srv(entry) &&
+	    ((entry->state == STATE_NO_ADDRESS && host_is_absent(entry->host)) ||
+	        is_from_wildcard(entry->host));
 	const uint8_t *meant;
 
 	if (origin != NULL &&
@@ -135,10 +144,15 @@ target_no_address(struct check *check, const struct entry *entry)
 	if (entry->state == STATE_OK || entry->source == ENTRY_NAPTR || !host_is_absent(host))
 		return false;
 	end = check_name(check, asked->end);
-	check_say(check, about_record(entry->rr), "%s%s%s has no A or AAAA record, so %s",
+	check_say(check, about_record(entry->rr), "%s%s%s has no A or AAAA record, so %s%s",
 	    host->text,
 	    asked->aliases.len > 0 ? arena_printf(check->arena, " is an alias of %s,", end) : "",
-	    asked->aliases.len > 0 ? " which" : "", consequence(check))
+	    asked->aliases.len > 0 ? " which" : "", consequence(check),
+	    asked->answer->blocker ? arena_printf(check->arena,
+	                                 "; the wildcard does not cover it, because %s exists, if "
+	                                 "only through names below it",
+	                                 check_name(check, asked->answer->blocker))
+	                           : "")
 	    ->fix = arena_printf(check->arena, "add an address for %s, or remove this record", end);
 	return true;
 }

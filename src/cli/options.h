@@ -34,7 +34,9 @@ struct options {
 	    wire;
 	const char *template, *color;
 
-	bool check, strict, no_authority;
+	bool check, strict, no_authority, prometheus;
+	const char *expect;
+	usec wait;
 	uint64_t min_targets, authority_port;
 
 	const char *encode, *decode, *explain, *completion;

@@ -101,6 +101,8 @@ settle(struct rr *set, size_t len)
 	for (size_t i = 1; i < len; i++)
 		if (rr_compare_data(&set[kept - 1], &set[i]) != 0)
 			set[kept++] = set[i];
+		else if (set[i].place.file != NULL && set[i].place.file == set[kept - 1].place.file)
+			set[kept - 1].flags |= RR_REPEATED;
 	if (set->type != TYPE_SRV)
 		mem_sort(set, kept, sizeof *set, by_rank);
 	return kept;

@@ -89,8 +89,9 @@ struct answer {
 	uint16_t other_type; /* As in struct message. */
 	uint32_t ttl;        /* How long it may be cached. */
 	struct exchanges exchanges;
-	bool wildcard;     /* Only a zone file tells this. */
-	bool beside_cname; /* The records share their owner with a CNAME. */
+	bool wildcard;          /* Only a zone file tells this. */
+	const uint8_t *blocker; /* And this: the empty name that keeps a wildcard from answering. */
+	bool beside_cname;      /* The records share their owner with a CNAME. */
 	struct place cname_place;
 };
 

@@ -37,6 +37,12 @@ rrtype_find(uint16_t code)
 	return NULL;
 }
 
+bool
+rrtype_is_listed(uint16_t code)
+{
+	return code == TYPE_SRV || code == TYPE_NAPTR;
+}
+
 const struct rrtype *
 rrtype_named(struct span name)
 {

@@ -22,6 +22,8 @@ enum {
 	TYPE_NSEC3 = 50,
 	TYPE_TLSA = 52,
 	TYPE_URI = 256,
+	TYPE_MADE = 65534, /* srvq's own, for ALIAS and the like: the server makes the addresses. */
+	TYPE_OTHER = 65535, /* And for a type that has no number. */
 	CLASS_IN = 1,
 };
 
@@ -37,14 +39,28 @@ enum section {
 
 enum {
 	RR_COMPRESSED = 1, /* A name in the data came as a pointer. */
-	RR_LOST_BACKSLASH =
-	    2, /* The regexp as its author meant it follows the data, as a string. */
+	/* The regexp as its author meant it follows the data, as a string. */
+	RR_LOST_BACKSLASH = 2,
+	RR_REPEATED = 4,    /* Its file has it more than once. */
+	RR_ALTERNATIVE = 8, /* The server gives only some of such records at a time. */
+};
+
+/* The syntax of a file of records. */
+enum form {
+	FORM_MASTER,
+	FORM_NSUPDATE,
+	FORM_UNBOUND,
+	FORM_DNSMASQ,
+	FORM_OCTODNS,
+	FORM_ROUTE53,
+	FORM_DNSCONTROL,
 };
 
 /* Where a record was written; `file` is NULL if it came from a server. */
 struct place {
 	const char *file;
 	uint32_t line;
+	enum form form;
 };
 
 struct rr {
@@ -91,6 +107,8 @@ struct rrtype {
 /* NULL for other types. */
 const struct rrtype *rrtype_find(uint16_t code);
 const struct rrtype *rrtype_named(struct span name);
+/* Whether its sets are what srvq is about, and not only on the way to a server. */
+bool rrtype_is_listed(uint16_t code);
 /* The mnemonic of any type. */
 void rrtype_format(struct buf *out, uint16_t code);
 

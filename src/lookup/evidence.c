@@ -183,7 +183,7 @@ evidence_gather(struct lookup *lookup)
 	EACH (const struct set, set, report->sets) {
 		uint16_t type = set->fetch->question.type;
 
-		if ((type != TYPE_SRV && type != TYPE_NAPTR) || ++count > LIMIT_COMPARED_SETS)
+		if (!rrtype_is_listed(type) || ++count > LIMIT_COMPARED_SETS)
 			continue;
 		evidence_of(lookup, set->fetch);
 		if (missing && is_miss(set))

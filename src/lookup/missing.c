@@ -95,7 +95,7 @@ void
 missing_ask(struct lookup *lookup, const struct fetch *missing)
 {
 	static const char *const mistakes[] = {
-	    "_P._S", "S.P", "S._P", "_S.P", "_S._P._P", "_S._P._S._P"};
+	    "_P._S", "S.P", "S._P", "_S.P", "_S", "_S._P._P", "_S._P._S._P"};
 	static const char *const siblings[] = {
 	    "_S._udp", "_S._tcp", "_S._tls", "_S._sctp", "_Ss._tcp"};
 	const uint8_t *name = missing->question.name, *cluster = name_kubernetes_zone(name),

@@ -224,7 +224,10 @@ plan_make(struct lookup *lookup)
 	if (!walk_waiting(&walk) && report->entries.len > 0)
 		add_domain_for_client(&walk);
 	if (walk_waiting(&walk) || walk_concluded(&walk) ||
-	    (report->query.kind == QUERY_DISCOVER && walk.found))
+	    (walk.found &&
+	        (report->query.kind == QUERY_DISCOVER ||
+	            (report->query.kind == QUERY_NAPTR_LINT &&
+	                walk.misses[STATUS_FAILURE] == NULL))))
 		return;
 	if (walk.misses[STATUS_NOT_OFFERED] == NULL && report->query.kind != QUERY_DISCOVER)
 		fall_back(&walk);

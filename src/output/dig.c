@@ -310,7 +310,9 @@ put_listed(struct page *page, const struct report *report)
 	for (size_t i = 0; i < fetch->aliases.len; i++)
 		add_record(&grid, fetch->aliases.at[i]);
 	EACH (const struct entry, entry, report->entries) {
-		if (!entry->kept && report->status == STATUS_OK && entry->passed_over == DEPART_NOT)
+		if (entry->source != ENTRY_SRV ||
+		    (!entry->kept && report->status == STATUS_OK &&
+		        entry->passed_over == DEPART_NOT))
 			continue;
 		add_record(&grid, entry->rr);
 		grid_add(&grid, DIM, ";");
@@ -318,7 +320,9 @@ put_listed(struct page *page, const struct report *report)
 		add_reach(&grid, entry, ";");
 	}
 	EACH (const struct rr, rr, fetch->records) {
-		if (name_is_root(rr_srv(rr).target)) {
+		if (rr->type != TYPE_SRV) {
+			add_record(&grid, rr);
+		} else if (name_is_root(rr_srv(rr).target)) {
 			add_record(&grid, rr);
 			grid_add(&grid, DIM, ";");
 			grid_take(&grid, PLAIN);

@@ -14,6 +14,7 @@ static const struct writer {
     [FORMAT_JSON] = {NULL, json_report, true},
     [FORMAT_CSV] = {csv_header, csv_report, false},
     [FORMAT_NAGIOS] = {NULL, NULL, true},
+    [FORMAT_PROMETHEUS] = {NULL, metrics_report, true},
     [FORMAT_EXEC] = {NULL, NULL, false},
     [FORMAT_STDIO] = {NULL, NULL, false},
 };
@@ -96,9 +97,13 @@ output_lint(struct page *page, const struct report *report)
 {
 	enum format format = page->style->format;
 
-	if (format == FORMAT_JSON || format == FORMAT_CSV) {
+	if (writers[format].report != NULL && format >= FORMAT_JSON) {
 		writers[format].report(page, report);
 		return;
+	}
+	for (size_t i = 0; i < report->notes.len; i++) {
+		put_text(&page->out, page->style, PLAIN, report->notes.at[i]);
+		buf_putc(&page->out, '\n');
 	}
 	EACH (const struct finding, finding, report->findings)
 		put_finding(&page->out, page->style, finding, "", "    ");

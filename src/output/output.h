@@ -14,6 +14,7 @@ enum format {
 	FORMAT_JSON,
 	FORMAT_CSV,
 	FORMAT_NAGIOS,
+	FORMAT_PROMETHEUS,
 	FORMAT_EXEC,
 	FORMAT_STDIO,
 };
@@ -49,6 +50,8 @@ void output_survey(
 void output_preface(struct page *page, const struct report *report);
 /* The findings of whole files. */
 void output_lint(struct page *page, const struct report *report);
+/* Puts the metrics of all reports in order: each family stands together, and each series once. */
+void output_gather_metrics(struct buf *text);
 /* `state` is the plugin's exit status. */
 void output_nagios(
     struct page *page, const struct report *report, const struct totals *totals, int state);

@@ -11,6 +11,7 @@ void short_report(struct page *page, const struct report *report);
 void answer_report(struct page *page, const struct report *report);
 void template_report(struct page *page, const struct report *report);
 void json_report(struct page *page, const struct report *report);
+void metrics_report(struct page *page, const struct report *report);
 void csv_header(struct page *page);
 void csv_report(struct page *page, const struct report *report);
 void put_shares(struct page *page, const struct report *report);

@@ -25,8 +25,10 @@ struct query {
 	bool listed;         /* srvq found the name itself, in a zone or by discovery. */
 	bool unasked;        /* Or its profile, so the options were not meant for that. */
 	bool pointed_at;     /* A NAPTR record of the zone names it. */
-	const uint8_t *zone; /* The loaded zone that holds it, or NULL. */
-	const char *input;   /* For regexps. */
+	uint16_t type;       /* Of its set, if it is listed. */
+	const uint8_t *stray_from; /* The zone of its file, if it is outside that. */
+	const uint8_t *zone;       /* The loaded zone that holds it, or NULL. */
+	const char *input;         /* For regexps. */
 
 	bool bare_domain; /* Without SRV records of its own, it may stand for its services. */
 	bool account;     /* Discovery keeps to the protocols that an account has. */

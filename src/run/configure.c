@@ -47,7 +47,9 @@ stdin_readers(const struct words *paths)
 static bool
 check_conflicts(const struct options *o, struct error *error)
 {
-	if (stdin_readers(&o->zones) + stdin_readers(&o->files) > 1)
+	if (stdin_readers(&o->zones) + stdin_readers(&o->files) +
+	        (o->expect && strcmp(o->expect, "-") == 0) >
+	    1)
 		return FAIL(error, "standard input can be read only once");
 	if (o->retry_on != NULL && o->exec == NULL)
 		return FAIL(error, "--retry-on is for --exec, and must stand before it");
@@ -122,6 +124,7 @@ configure_style(struct style *style, const struct options *o, struct error *erro
 	    [FORMAT_JSON] = {o->json, "--json"},
 	    [FORMAT_CSV] = {o->csv, "--csv"},
 	    [FORMAT_NAGIOS] = {o->nagios, "--nagios"},
+	    [FORMAT_PROMETHEUS] = {o->prometheus, "--prometheus"},
 	    [FORMAT_EXEC] = {o->exec != NULL, "--exec"},
 	    [FORMAT_STDIO] = {o->stdio, "--stdio"},
 	};
@@ -241,7 +244,7 @@ configure_queries(struct session *s, struct error *error)
 	if (!take_habits(s, error))
 		return false;
 	if (s->word_count + o->files.len + o->zones.len == 0 && o->decode == NULL &&
-	    !command_is_given(o))
+	    o->expect == NULL && !command_is_given(o))
 		return FAIL(error,
 		    "what shall I look up? Try 'srvq --check example.com', or 'srvq --help'");
 	if (o->stdio &&
@@ -343,7 +346,8 @@ configure_checks(struct session *s, struct error *error)
 {
 	const struct options *o = &s->options;
 
-	s->check = (struct check_options){s->style.check, (size_t)o->min_targets, ""};
+	s->check = (struct check_options){
+	    .deep = s->style.check, .min_targets = (size_t)o->min_targets, .ignore = ""};
 	for (size_t i = 0; i < o->ignore.len; i++) {
 		for (struct span rest = span_of(o->ignore.at[i]); rest.len > 0;) {
 			const struct rule *rule =
@@ -379,8 +383,10 @@ bool
 session_configure(struct session *s, int argc, char **argv, struct error *error)
 {
 	s->style.unicode = locale_is_utf8();
-	return options_parse(&s->options, argc, argv, &s->arena, error) &&
-	    configure_style(&s->style, &s->options, error) && configure_queries(s, error) &&
+	if (!options_parse(&s->options, argc, argv, &s->arena, error))
+		return false;
+	s->options.check |= s->options.expect != NULL;
+	return configure_style(&s->style, &s->options, error) && configure_queries(s, error) &&
 	    check_conflicts(&s->options, error) && configure_profile(s, error) &&
 	    configure_lookup(s, error) && configure_client(s, error) &&
 	    configure_checks(s, error) && configure_retry(s, error);

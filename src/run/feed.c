@@ -1,6 +1,7 @@
 #include "run/feed.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <unistd.h>
 
 #include "dns/limits.h"
@@ -15,6 +16,13 @@ readable(struct watch *watch)
 		feed->error = errno;
 }
 
+static int
+reopen(FILE *spool)
+{
+	lseek(fileno(spool), 0, SEEK_SET);
+	return fcntl(fileno(spool), F_DUPFD_CLOEXEC, 3);
+}
+
 bool
 feed_open(struct feed *feed, struct session *session, struct error *error)
 {
@@ -26,7 +34,9 @@ feed_open(struct feed *feed, struct session *session, struct error *error)
 	    .watch.ready = readable};
 	feed->fds = arena_alloc(&session->arena, paths->len * sizeof *feed->fds);
 	for (size_t i = 0; i < paths->len; i++)
-		if ((feed->fds[i] = input_open(paths->at[i])) < 0)
+		if ((feed->fds[i] = session->spools && session->spools[i]
+		            ? reopen(session->spools[i])
+		            : input_open(paths->at[i])) < 0)
 			return FAIL(error, "%s: %s", paths->at[i], strerror(errno));
 	return true;
 }
@@ -131,6 +141,7 @@ feed_listed(struct query *query, const uint8_t *name, struct arena *arena)
 	    .name = name,
 	    .absolute = true,
 	    .listed = true,
+	    .type = TYPE_SRV,
 	    .text = name_host(arena, name)};
 }
 
@@ -147,24 +158,48 @@ feed_profile(
 	query->input = query->text;
 }
 
-/* The SRV sets and then, for lint, the NAPTR sets. */
+static enum feed_result
+give_set(const struct store *store, const struct listed_set *set, struct query *query,
+    struct arena *arena)
+{
+	const struct node *node = set->node, *apex = node_apex(node);
+
+	table_expect(&store->names, name_hash(node->name));
+	feed_listed(query, node->name, arena);
+	query->type = set->type;
+	query->kind = set->type == TYPE_NAPTR ? QUERY_NAPTR_LINT : QUERY_NAME;
+	query->pointed_at = node->flags & NODE_POINTED_AT;
+	query->zone = apex ? apex->name : NULL;
+	query->stray_from = node->flags & NODE_STRAY && apex == NULL ? store->first_apex : NULL;
+	return FEED_QUERY;
+}
+
+/*
+ * The SRV sets of the zones; then their other sets, unless the format is a list of targets; and
+ * then those that only --expect has.
+ */
 static enum feed_result
 next_set(struct feed *feed, struct query *query, struct arena *arena)
 {
-	const struct store *store = &feed->session->store;
-	const struct node *node, *apex;
-	bool naptr = feed->set >= store->srv.len;
+	const struct session *session = feed->session;
+	const struct store *store = &session->store, *expected = &session->expected;
+	enum format format = session->style.format;
+	bool all = session->style.check || format == FORMAT_DIG || format == FORMAT_JSON ||
+	    format == FORMAT_ANSWER;
 
-	if (feed->set == store->srv.len + (feed->session->style.check ? store->naptr.len : 0))
-		return FEED_END;
-	node = naptr ? store->naptr.at[feed->set - store->srv.len] : store->srv.at[feed->set];
-	feed->set++;
-	table_expect(&store->names, name_hash(node->name));
-	feed_listed(query, node->name, arena);
-	query->kind = naptr ? QUERY_NAPTR_LINT : QUERY_NAME;
-	query->pointed_at = node->flags & NODE_POINTED_AT;
-	query->zone = (apex = node_apex(node)) != NULL ? apex->name : NULL;
-	return FEED_QUERY;
+	while (feed->set < store->sets.len * (all ? 2 : 1)) {
+		const struct listed_set *set = &store->sets.at[feed->set % store->sets.len];
+
+		if ((set->type == TYPE_SRV) == (feed->set++ < store->sets.len))
+			return give_set(store, set, query, arena);
+	}
+	while (feed->expected_set < expected->sets.len) {
+		const struct listed_set *set = &expected->sets.at[feed->expected_set++];
+
+		if (!store_has_set(store, set->node->name, set->type))
+			return give_set(expected, set, query, arena);
+	}
+	return FEED_END;
 }
 
 enum feed_result
@@ -173,7 +208,8 @@ feed_next(struct feed *feed, struct query *query, struct arena *arena)
 	const struct session *session = feed->session;
 	enum feed_result result;
 
-	if (session_is_whole_zone(session))
+	if (session->word_count + session->options.files.len == 0 &&
+	    session->options.decode == NULL)
 		return next_set(feed, query, arena);
 	if (session->options.decode != NULL && !feed->decoded) {
 		feed->decoded = true;

@@ -16,7 +16,7 @@ enum feed_result {
 
 struct feed {
 	struct session *session;
-	size_t word, file, set;
+	size_t word, file, set, expected_set;
 	bool decoded;
 	int *fds;
 	struct lines lines;

@@ -187,6 +187,16 @@ text_width(const uint8_t *name)
 	return name_size(name) - 1;
 }
 
+static size_t
+widest_owner(const struct store *store)
+{
+	size_t width = 0;
+
+	EACH (const struct listed_set, set, store->sets)
+		width = MAX(width, text_width(set->node->name));
+	return width;
+}
+
 /* The first part also tells what discovery could not ask. */
 static void
 start_part(struct work *work, struct work *parent, struct list *before, size_t number)
@@ -257,7 +267,7 @@ write_survey(struct work *work, struct page *page)
 	survey_merge(whole, parts, count);
 	output_survey(page, whole, parts, count);
 	for (size_t i = 0; i < count; i++) {
-		parts[i]->findings.at = whole->findings.at;
+		parts[i]->findings.at = whole->findings.at; /* Each counts once. */
 		parts[i]->findings.len = i == 0 ? whole->findings.len : 0;
 		summary_add(&work->runner->summary, parts[i]);
 	}
@@ -293,6 +303,9 @@ write_up(struct slot *slot, bool silent)
 	struct report *report = &work->lookup.report;
 	struct page *page = runner->slots.next == &slot->link ? &runner->sink->page : &slot->page;
 
+	bool acts = !silent && report->status == STATUS_OK && !runner->session->rehearsal &&
+	    (runner->session->options.exec != NULL || runner->session->contact.keep);
+
 	page->follows = slot->page.follows;
 	page->name_width = slot->page.name_width;
 	if (report->status == STATUS_OK && work->parts.len > 0) {
@@ -307,12 +320,14 @@ write_up(struct slot *slot, bool silent)
 		summary_add(&runner->summary, report);
 	if (!silent && !runner->summary.lint)
 		output_report(page, report);
-	if (!silent && runner->session->options.exec != NULL && report->status == STATUS_OK) {
+	if (acts)
+		runner->sink->held = false;
+	if (acts && runner->session->options.exec != NULL) {
 		int status = exec_report(runner->session, runner->sink, report, &runner->stopped);
 
 		runner->summary.largest = MAX(runner->summary.largest, status);
 	}
-	if (!silent && runner->session->contact.keep && report->status == STATUS_OK)
+	if (acts && runner->session->contact.keep)
 		relay(work);
 	slot->work = NULL;
 	buf_fit(&slot->page.out);
@@ -342,6 +357,10 @@ advance(struct work *work)
 	if (!discovered)
 		summary_annotate(&runner->summary, report);
 	check_report(report, &session->check);
+	if (o->wait > 0 && !session->style.check && report->status == STATUS_OK && !discovered &&
+	    report_usable(report) < o->min_targets)
+		report_fail(report, STATUS_UNREACHABLE,
+		    "%s has fewer usable targets than --min-targets", report->query.text);
 	report_select(report, o->first, o->one_per_priority);
 	if (discovered)
 		expand_discovery(work);
@@ -461,11 +480,9 @@ runner_run(struct session *session, struct sink *sink, int *status, struct error
 	list_init(&runner.ready);
 	list_init(&runner.overdue);
 	summary_init(&runner.summary, session);
-	for (size_t i = 0;
-	     i < session->store.srv.len && session_is_whole_zone(session) && !runner.summary.lint;
-	     i++)
+	if (session->word_count + session->options.files.len == 0 && !runner.summary.lint)
 		runner.name_width =
-		    MAX(runner.name_width, text_width(session->store.srv.at[i]->name));
+		    MAX(widest_owner(&session->store), widest_owner(&session->expected));
 	signals_catch(&session->loop);
 	output_header(&sink->page);
 	while ((runner.input != FEED_END || !list_empty(&runner.slots)) && !runner.stopped &&

@@ -2,13 +2,13 @@
 #include "run/session.h"
 
 #include <errno.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "net/socket.h"
 #include "source/cache.h"
 #include "source/network.h"
 #include "source/replay.h"
-#include "source/resolvconf.h"
 #include "source/trace.h"
 #include "source/zones.h"
 #include "util/lines.h"
@@ -23,6 +23,13 @@ bool
 session_is_whole_zone(const struct session *s)
 {
 	return s->options.zones.len > 0 && s->word_count + s->options.files.len == 0;
+}
+
+bool
+session_has_many(const struct session *s)
+{
+	return s->options.files.len > 0 || s->word_count == 0 ||
+	    (s->word_count > 1 && !query_is_three_words(s->words, s->word_count, &s->query_rules));
 }
 
 static bool
@@ -111,8 +118,7 @@ static bool
 open_network(struct session *s, const struct resolvconf *conf, struct error *error)
 {
 	const struct options *o = &s->options;
-	bool many = o->files.len > 0 ||
-	    (s->word_count > 1 && !query_is_three_words(s->words, s->word_count, &s->query_rules));
+	bool many = session_has_many(s);
 	struct root_hints hints = {0};
 	struct network_settings net = {
 	    .policy.tries = o->tries ? (unsigned)o->tries
@@ -168,7 +174,7 @@ open_zones(struct session *s, struct error *error)
 	for (size_t i = 0; i < paths->len; i++) {
 		size_t before = s->store.records + s->store.faults.len;
 
-		if (!master_read(&s->store.master, paths->at[i], s->origin, error))
+		if (!store_load(&s->store, paths->at[i], s->origin, error))
 			return false;
 		/* As after a refused transfer. It must not pass for a zone without faults. */
 		if (session_is_whole_zone(s) && s->store.records + s->store.faults.len == before)
@@ -181,12 +187,57 @@ open_zones(struct session *s, struct error *error)
 	return true;
 }
 
+static struct answer *
+ask_expectation(void *source, const struct question *question)
+{
+	return zones_answer(source, question);
+}
+
+static bool
+open_expected(struct session *s, struct error *error)
+{
+	const char *path = s->options.expect;
+
+	store_init(&s->expected, false);
+	if (!store_load(&s->expected, path, s->origin, error))
+		return false;
+	if (s->expected.sets.len == 0 &&
+	    (s->expected.records == 0 ||
+	        s->word_count + s->options.files.len + s->options.zones.len == 0))
+		return FAIL(error, "%s: it holds no SRV, NAPTR or HTTPS records to expect",
+		    input_name(path));
+	store_finish(&s->expected);
+	s->check.context = s->expectation = zones_new(&s->expected, false);
+	s->check.expected = ask_expectation;
+	s->check.expect_file = input_name(path);
+	return true;
+}
+
+bool
+session_renew(struct session *s, struct error *error)
+{
+	const struct words *zones = &s->options.zones;
+	struct stat st;
+
+	if (s->options.decode != NULL)
+		return true;
+	for (size_t i = 0; i < zones->len; i++)
+		if (strcmp(zones->at[i], "-") == 0 || stat(zones->at[i], &st) != 0 ||
+		    !S_ISREG(st.st_mode))
+			return true;
+	source_free(s->source);
+	s->source = NULL;
+	if (zones->len == 0)
+		return open_network(s, &s->conf, error);
+	store_clear(&s->store);
+	return open_zones(s, error);
+}
+
 bool
 session_open(struct session *s, struct page *page, struct error *error)
 {
 	const struct options *o = &s->options;
 	bool live = o->zones.len == 0 && o->decode == NULL;
-	struct resolvconf conf = {0};
 
 	s->tls.ca_file = o->tls_ca;
 	if (o->tls_ca != NULL && !tls_start(&s->tls, error))
@@ -196,19 +247,23 @@ session_open(struct session *s, struct page *page, struct error *error)
 		return FAIL(error, "--well-known: %s", error->text);
 	if (o->connect || o->probe)
 		prober_init(&s->prober, &s->http, s->lookup.http_timeout);
+	if (o->expect != NULL && !open_expected(s, error))
+		return false;
 	if ((live || o->search || o->resolv_conf != NULL) &&
-	    !read_resolv_conf(s, &conf, page, error))
+	    !read_resolv_conf(s, &s->conf, page, error))
 		return false;
 	if (o->decode != NULL)
 		return (s->source = replay_open(o->decode, &s->decoded, error)) != NULL;
-	return live ? open_network(s, &conf, error) : open_zones(s, error);
+	return live ? open_network(s, &s->conf, error) : open_zones(s, error);
 }
 
 void
 session_clear(struct session *s)
 {
 	source_free(s->source);
+	source_free(s->expectation);
 	store_clear(&s->store);
+	store_clear(&s->expected);
 	http_close(&s->http);
 	tls_clear(&s->tls);
 	loop_clear(&s->loop);

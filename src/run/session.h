@@ -3,13 +3,16 @@
 #define SRVQ_RUN_SESSION_H
 
 #include "check/check.h"
+
 #include "cli/options.h"
 #include "cli/query.h"
 #include "dns/limits.h"
 #include "lookup/lookup.h"
 #include "output/output.h"
 #include "probe/contact.h"
+#include "source/resolvconf.h"
 #include "zone/store.h"
+#include <stdio.h>
 
 #define TRANSPORTS "udp tcp tls dtls sctp ws wss"
 
@@ -27,13 +30,17 @@ struct session {
 	unsigned placeholders; /* The TEMPLATE_ kinds that --format or --exec has. */
 	bool retry_on[256];
 	usec deadline;
+	bool rehearsal; /* No command is run. */
 
 	struct endpoint resolvers[LIMIT_SERVERS];
 	struct loop loop;
 	struct tls tls;
 	struct http http;
 	struct prober prober;
-	struct store store;
+	struct resolvconf conf;
+	struct store store, expected;
+	struct source *expectation;
+	FILE **spools; /* With --wait, a copy of each list. */
 	struct source *source;
 	struct question decoded; /* With --decode. */
 };
@@ -42,6 +49,10 @@ struct session {
 bool session_configure(struct session *session, int argc, char **argv, struct error *error);
 /* Reads the files and makes the source. Warnings go to the page. */
 bool session_open(struct session *session, struct page *page, struct error *error);
+/* Forgets every answer, and reads the zone files again if they are regular ones. */
+bool session_renew(struct session *session, struct error *error);
+/* Whether there may be more than one query. */
+bool session_has_many(const struct session *session);
 void session_clear(struct session *session);
 /* Whether the run is about all services of the zone files, as no query was given. */
 bool session_is_whole_zone(const struct session *session);

@@ -34,7 +34,8 @@ sink_flush(struct sink *sink)
 	struct page *page = &sink->page;
 	usec began;
 
-	if (page->out.len + page->err.len == 0)
+	if (page->out.len + page->err.len == 0 || sink->held ||
+	    (page->style->format == FORMAT_PROMETHEUS && !sink->closing))
 		return;
 	began = clock_now();
 	if (sink->progress_shown && (page->err.len > 0 || isatty(STDOUT_FILENO)))
@@ -74,6 +75,7 @@ sink_close(struct sink *sink)
 	struct buf *err = &sink->page.err;
 	bool lost;
 
+	sink->closing = true;
 	sink_flush(sink);
 	if (sink->progress_shown)
 		sink_progress(sink, "");

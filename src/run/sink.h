@@ -11,6 +11,8 @@ struct sink {
 	struct loop *loop;
 	int error; /* Why standard output failed, as an errno. */
 	bool progress_shown;
+	bool closing; /* Metrics are written only then, once they are in order. */
+	bool held;    /* Nothing is written, as a later result may replace it. */
 };
 
 /* Moves a page's text behind what the sink has. Writes if that is a lot, or has a complaint. */

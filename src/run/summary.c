@@ -14,7 +14,13 @@ count_findings(struct totals *totals, const struct report *report)
 static void
 add_zone_faults(struct summary *summary, struct report *report)
 {
+	const struct master *readers[] = {
+	    &summary->session->store.master, &summary->session->expected.master};
+
 	summary->told_faults = true;
+	for (size_t i = 0; i < COUNT(readers); i++)
+		for (size_t j = 0; j < readers[i]->notes.len; j++)
+			*VEC_ADD(&report->arena, report->notes) = readers[i]->notes.at[j];
 	EACH (const struct unreadable, fault, summary->session->store.faults) {
 		struct remark *remark =
 		    report_remark(report, REMARK_UNREADABLE, fault->owner, "%s", fault->text);
@@ -53,8 +59,8 @@ place_of(const struct store *store, const struct query *query)
 	const struct node *node = store_find(store, query->name);
 	struct place place = {0};
 
-	for (const struct stored *s = node->newest; s != NULL; s = s->older)
-		if (s->type == (query->kind == QUERY_NAME ? TYPE_SRV : TYPE_NAPTR))
+	for (const struct stored *s = node ? node->newest : NULL; s != NULL; s = s->older)
+		if (s->type == query->type)
 			place = store_rr(store, node, s).place;
 	return place;
 }
@@ -64,12 +70,6 @@ summary_annotate(struct summary *summary, struct report *report)
 {
 	if (!summary->told_faults && report->status != STATUS_INVALID)
 		add_zone_faults(summary, report);
-	if (summary->lint && report->query.zone == NULL &&
-	    summary->session->store.first_apex != NULL)
-		report_remark(report, REMARK_UNCHECKED, report->query.name,
-		    "%s is outside the loaded zones, so a server that loads this file ignores it; "
-		    "is its final dot meant?",
-		    name_host(&report->arena, report->query.name));
 }
 
 void
@@ -114,7 +114,7 @@ by_place(const void *left, const void *right)
 {
 	const struct place *a = &((const struct finding *)left)->place,
 	                   *b = &((const struct finding *)right)->place;
-	int order = a->file == b->file ? 0 : strcmp(a->file, b->file);
+	int order = a->file == b->file ? 0 : strcmp(a->file ? a->file : "", b->file ? b->file : "");
 
 	return order != 0 ? order : COMPARE(a->line, b->line);
 }
@@ -169,11 +169,13 @@ summary_finish(struct summary *summary, struct page *page, bool cancelled)
 		output_lint(page, report);
 	} else if (session->style.check && totals->queries == 0 && !cancelled) {
 		output_complaint(
-		    &page->err, &session->style, "checked nothing: the list holds no queries");
+		    &page->err, &session->style, "checked nothing: there are no queries");
 	} else if (session_is_whole_zone(session) && totals->queries == 0 && !cancelled) {
 		output_complaint(&page->err, &session->style, "the zone has no SRV records");
 		status = STATUS_NODATA;
 	}
+	if (session->style.format == FORMAT_PROMETHEUS)
+		output_gather_metrics(&page->out);
 	report_clear(report);
 	return status;
 }

@@ -1,6 +1,6 @@
 #include "source/hints.h"
 
-#include "zone/master.h"
+#include "zone/load.h"
 
 /* IANA's root hints of 2023-11-27, from a.root-servers.net to m.root-servers.net. */
 static const char *const built_in[][2] = {
@@ -42,7 +42,7 @@ root_hints_read(
 	struct reader reader = {{.record = take_address, .arena = arena}, hints};
 
 	if (path != NULL)
-		return master_read(&reader.master, path, NAME_ROOT, error) &&
+		return zone_load(&reader.master, path, NAME_ROOT, error) &&
 		    (hints->len > 0 ||
 		        FAIL(error, "%s: it has no A or AAAA record of a root server", path));
 	for (size_t i = 0; i < 2 * COUNT(built_in); i++) {

@@ -14,6 +14,7 @@ struct position {
 	const struct node *node; /* Its own or a wildcard's; NULL if it does not exist. */
 	const struct node *apex;
 	const struct node *cut; /* The delegation or DNAME that hides it. */
+	const struct node *closest;
 	bool wildcard;
 };
 
@@ -37,6 +38,7 @@ locate(const struct store *store, const uint8_t *name)
 		else if (node->flags & NODE_NS)
 			delegation = node;
 	}
+	position.closest = closest;
 	/* In a fragment, NS records are more likely the zone's own than a delegation. */
 	if (delegation != NULL && position.apex != NULL)
 		position.cut = delegation;
@@ -109,10 +111,26 @@ cannot_say(const char *why)
 	return answer_new_failure(OUTCOME_UNKNOWN, why, NULL, (struct exchanges){0});
 }
 
-/* An alias ends the reply, and the asker comes back for the rest. */
-static struct answer *
-respond(struct zones *zones, const struct question *question)
+/* RFC 4592 section 2.2.2: a name that only has others below it exists all the same. */
+static const uint8_t *
+wildcard_blocker(const struct position *position)
 {
+	const struct node *node = position->closest;
+
+	while (node != NULL && !(node->flags & (NODE_WRITTEN | NODE_APEX | NODE_HAS_WILDCARD)) &&
+	    node->parent != NULL) {
+		if (node->parent->flags & NODE_HAS_WILDCARD)
+			return node->name;
+		node = node->parent;
+	}
+	return NULL;
+}
+
+/* An alias ends the reply, and the asker comes back for the rest. */
+struct answer *
+zones_answer(struct source *source, const struct question *question)
+{
+	struct zones *zones = (struct zones *)source;
 	struct position position = locate(zones->store, question->name);
 	struct message *reply = &zones->reply;
 	struct answer *answer;
@@ -137,6 +155,11 @@ respond(struct zones *zones, const struct question *question)
 	if (reply->records.len == 0) {
 		if (position.node != NULL && position.node->flags & NODE_DAMAGED)
 			return cannot_say("one of its records could not be read");
+		if (position.node != NULL && position.node->flags & NODE_MADE &&
+		    (question->type == TYPE_A || question->type == TYPE_AAAA))
+			return cannot_say("the server makes its addresses");
+		if (position.apex != NULL && position.apex->flags & NODE_PARTIAL)
+			return cannot_say("not all of its zone could be read");
 		if (position.apex == NULL &&
 		    (position.node == NULL || !(position.node->flags & NODE_WRITTEN)))
 			return cannot_say("it is outside the loaded zones");
@@ -146,13 +169,14 @@ respond(struct zones *zones, const struct question *question)
 	}
 	answer = answer_new(question, reply, (struct exchanges){0});
 	answer->wildcard = position.wildcard && position.cut == NULL;
+	answer->blocker = outcome_is_absence(answer->outcome) ? wildcard_blocker(&position) : NULL;
 	return answer;
 }
 
 static void
 ask(struct source *source, struct request *request)
 {
-	source_complete(source, request, respond((struct zones *)source, &request->question));
+	source_complete(source, request, zones_answer(source, &request->question));
 }
 
 static void

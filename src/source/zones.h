@@ -7,5 +7,7 @@
 
 /* The store outlives the source. With `additional`, SRV answers carry their targets' addresses. */
 struct source *zones_new(const struct store *store, bool additional);
+/* Asks such a source, and has the answer at once. */
+struct answer *zones_answer(struct source *source, const struct question *question);
 
 #endif

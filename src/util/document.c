@@ -6,9 +6,10 @@
 
 #define FUNCTIONS(X) \
 	X(json_loadb) \
-	X(json_delete) X(json_array_size) X(json_array_get) X(json_object_iter) \
-	    X(json_object_iter_next) X(json_object_iter_key) X(json_object_iter_value) \
-	        X(json_string_value) X(json_integer_value) X(json_real_value)
+	X(json_delete) \
+	X(json_array_size) X(json_array_get) X(json_object_iter) X(json_object_iter_next) \
+	    X(json_object_iter_key) X(json_object_iter_value) X(json_string_value) \
+	        X(json_integer_value) X(json_real_value)
 LIBRARY(jansson, "libjansson.so.4", "libjansson4", FUNCTIONS)
 
 struct converter {
@@ -110,6 +111,14 @@ value_member(const struct value *map, const char *key)
 		if (map->kind == VALUE_MAP && member->key.len == strlen(key) &&
 		    memcmp(member->key.at, key, member->key.len) == 0)
 			return member;
+	EACH_VALUE (member, map) {
+		const struct value *found;
+
+		if ((map->kind == VALUE_MAP ? span_is(member->key, "<<")
+		                            : span_is(map->key, "<<")) &&
+		    (found = value_member(member, key)) != NULL)
+			return found;
+	}
 	return NULL;
 }
 

@@ -7,6 +7,7 @@
 #include "util/str.h"
 
 #define LIMIT_DOCUMENT_DEPTH 32
+#define LIMIT_DOCUMENT_VALUES 10000000 /* With each YAML alias counted as what it stands for. */
 
 enum value_kind {
 	VALUE_SCALAR, /* Numbers and booleans are text too, and null is empty. */
@@ -20,6 +21,8 @@ struct value {
 	struct span key; /* If it is a member of a map. */
 	struct span text;
 	const struct value *first, *next;
+	size_t size;     /* In YAML: how many values it is made of, ... */
+	unsigned height; /* ... and in how many levels. */
 };
 
 #define EACH_VALUE(v, parent) \
@@ -29,7 +32,9 @@ bool json_available(struct error *error);
 /* All memory is the arena's. An error starts with its line, as in "3: ...". */
 const struct value *document_from_json(struct arena *arena, struct span text, struct error *error);
 
-/* NULL if there is no such member, or no map. */
+const struct value *document_from_yaml(struct arena *arena, struct span text, struct error *error);
+
+/* NULL if there is no such member, or no map. YAML's merge key is followed. */
 const struct value *value_member(const struct value *map, const char *key);
 /* Its text; empty in the same cases. */
 struct span value_text(const struct value *map, const char *key);

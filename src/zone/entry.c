@@ -6,11 +6,11 @@
 
 #define DEFAULT_TTL 3600 /* For a fragment that gives none. */
 #define TYPE_TSIG 250
-#define TYPE_OTHER 65535
 
 /* Types that zones hold and ldns may not know: newer ones, Windows', and DNS hosts' own. */
 static const char other_types[] =
-    "WINS WINSR WINS-R ALIAS ANAME LUA URL URL301 FRAME REDIRECT HTTPS SVCB ZONEMD CSYNC SMIMEA "
+    "WINS WINSR WINS-R UID GID UINFO UNSPEC URL URL301 FRAME REDIRECT HTTPS SVCB ZONEMD CSYNC "
+    "SMIMEA "
     "OPENPGPKEY AMTRELAY AVC DOA NINFO RKEY SINK TA TALINK RESINFO WALLET DSYNC CLA IPN HHIT BRID "
     "KEYDATA";
 
@@ -42,9 +42,8 @@ entry_parse_ttl(struct span text, uint32_t *ttl, struct complaint *complaint)
 	return true;
 }
 
-/* 0 if the word is not a type. */
-static uint16_t
-type_named(struct span word)
+uint16_t
+entry_type_named(struct span word)
 {
 	const struct rrtype *used = rrtype_named(word);
 	uint64_t code;
@@ -57,7 +56,9 @@ type_named(struct span word)
 	snprintf(text, sizeof text, "%.*s", SPAN_ARG(word));
 	if ((code = ldns_get_rr_type_by_name(text)) != 0)
 		return (uint16_t)code;
-	return span_among(word, other_types) ? TYPE_OTHER : 0;
+	return span_among(word, "ALIAS ANAME LUA DYNA DYNC") ? TYPE_MADE
+	    : span_among(word, other_types)                  ? TYPE_OTHER
+	                                                     : 0;
 }
 
 /* TTL and class come in either order, and Windows puts [AGE:n] among them. */
@@ -69,7 +70,8 @@ parse_head(struct rr *rr, struct head *head, const struct lexer *entry, struct c
 
 		head->data = i + 1;
 		if (word.len > 0 && (is_digit(word.at[0]) || word.at[0] == '-') && !head->has_ttl) {
-			if (!entry_parse_ttl(word, &rr->ttl, complaint))
+			/* gdnsd writes MAX/MIN. */
+			if (!entry_parse_ttl(span_cut(&word, "/"), &rr->ttl, complaint))
 				return false;
 			head->has_ttl = true;
 		} else if (!head->has_class && (span_is(word, "IN") || span_is(word, "CLASS1"))) {
@@ -78,7 +80,7 @@ parse_head(struct rr *rr, struct head *head, const struct lexer *entry, struct c
 		    (span_among(word, "CH CHAOS HS ANY NONE") || span_starts(word, "CLASS"))) {
 			head->has_class = head->foreign = true;
 		} else if (!span_starts(word, "[AGE:") && !span_starts(word, "[AGING:")) {
-			if ((rr->type = type_named(word)) != 0)
+			if ((rr->type = entry_type_named(word)) != 0)
 				return true;
 			return COMPLAIN(complaint, word, "this is not a record type%s",
 			    entry->indented && i == 0

@@ -7,6 +7,7 @@
 /* What carries over from one entry to the next. Zero it to begin. */
 struct context {
 	uint8_t origin[NAME_SIZE], owner[NAME_SIZE];
+	const uint8_t *zone; /* The first origin, for gdnsd's @Z; or NULL. */
 	bool has_origin, has_owner;
 	bool origin_is_guess; /* It comes from the file's name, and an SOA knows better. */
 	bool has_ttl, ttl_is_fixed;
@@ -17,6 +18,8 @@ struct context {
 void context_set_origin(struct context *context, const uint8_t *origin);
 const uint8_t *context_origin(const struct context *context);
 
+/* 0 if the word is not a type. */
+uint16_t entry_type_named(struct span word);
 bool entry_parse_ttl(struct span text, uint32_t *ttl, struct complaint *complaint);
 
 /*

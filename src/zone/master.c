@@ -21,6 +21,8 @@ struct file {
 	struct buf data;
 	struct complaint complaint;
 	size_t faults;
+	enum form form;
+	uint8_t flags; /* For each record. */
 };
 
 static bool read_entries(struct file *file);
@@ -45,8 +47,8 @@ complain(struct file *file, const uint8_t *owner)
 	if (!goes_on)
 		return fatal(file, c->what.text);
 	if (!file->lexer.leftover)
-		file->master->fault(file->master, (struct place){file->path, file->lexer.line},
-		    owner, c->what.text);
+		file->master->fault(file->master,
+		    (struct place){file->path, file->lexer.line, file->form}, owner, c->what.text);
 	return true;
 }
 
@@ -58,14 +60,33 @@ complain_that(struct file *file, struct span token, const char *text)
 	return complain(file, NULL);
 }
 
+void
+master_mark(struct master *master, const uint8_t *name, enum zone_mark mark)
+{
+	if (master->mark != NULL && name != NULL)
+		master->mark(master, name, mark);
+}
+
+/* An SOA that cannot be read, as with a template for its serial, still starts a zone. */
+static bool
+complain_of_record(struct file *file, const struct rr *rr, bool named)
+{
+	if (rr->type == TYPE_SOA)
+		master_mark(file->master, rr->owner, MARK_APEX);
+	return complain(file, named ? rr->owner : NULL);
+}
+
 static bool
 read_record(struct file *file, const struct lexer *entry)
 {
 	struct rr rr;
 
 	if (!entry_parse(&rr, &file->data, entry, &file->context, &file->complaint))
-		return complain(file, file->depth == 0 || rr.type != 0 ? rr.owner : NULL);
-	rr.place = (struct place){file->path, file->lexer.line};
+		return complain_of_record(file, &rr, file->depth == 0 || rr.type != 0);
+	rr.place = (struct place){file->path, file->lexer.line, file->form};
+	rr.flags |= file->flags;
+	if (rr.type == TYPE_SOA && file->context.zone == NULL)
+		file->context.zone = name_copy(file->master->arena, rr.owner);
 	if (rr.type != 0)
 		file->master->record(file->master, &rr);
 	return true;
@@ -89,12 +110,17 @@ static bool
 do_origin(struct file *file, const struct token *args, size_t count)
 {
 	const uint8_t *origin = context_origin(&file->context);
+	struct span text = args[0].text;
 	uint8_t name[NAME_SIZE];
 
 	(void)count;
-	if (names_zone_without_dot(&file->context, args[0].text))
+	if (file->context.zone != NULL && (span_is(text, "@Z") || span_ends(text, ".@Z"))) {
+		origin = file->context.zone;
+		text.len -= text.len > 2 ? 3 : 1;
+	} else if (names_zone_without_dot(&file->context, text)) {
 		origin = NAME_ROOT;
-	if (!token_name(name, args[0].text, origin, "origin", &file->complaint))
+	}
+	if (!token_name(name, text, origin, "origin", &file->complaint))
 		return complain(file, NULL);
 	context_set_origin(&file->context, name);
 	return true;
@@ -156,6 +182,7 @@ do_include(struct file *file, const struct token *args, size_t count)
 		struct error why;
 
 		error_set(&why, "cannot include the file: %s", strerror(errno));
+		master_mark(file->master, context_origin(&inner.context), MARK_PARTIAL);
 		return complain_that(file, args[0].text, why.text);
 	}
 	if (!input_is_regular(fd)) {
@@ -238,6 +265,9 @@ read_directive(struct file *file)
 			return complain_that(file, span_of(""), directives[i].usage);
 		return directives[i].run(file, tokens + 1, count);
 	}
+	if (span_among(
+	        tokens[0].text, "$DATE $ADDR_LIMIT_V4 $ADDR_LIMIT_V6")) /* BIND's and gdnsd's */
+		return true;
 	return complain_that(
 	    file, tokens[0].text, "the directives are $ORIGIN, $TTL, $INCLUDE and $GENERATE");
 }
@@ -252,7 +282,7 @@ read_bad_entry(struct file *file)
 		entry_parse(&rr, &file->data, &file->lexer, &file->context, &file->complaint);
 	file->complaint.token = span_of("");
 	error_set(&file->complaint.what, "%s", file->lexer.fault);
-	return complain(file, file->depth == 0 ? rr.owner : NULL);
+	return complain_of_record(file, &rr, file->depth == 0);
 }
 
 static bool
@@ -277,55 +307,49 @@ read_entries(struct file *file)
 	return good;
 }
 
-/* db.example.com, example.com.zone and the like. A name such as hosts.zone says nothing. */
-static void
-guess_origin(struct context *context, const char *path)
-{
-	const char *slash = strrchr(path, '/'), *dot = strrchr(path, '.');
-	struct span base = span_of(slash ? slash + 1 : path);
-	bool marked = span_starts(base, "db.");
-
-	if (marked)
-		base = span_from(base, 3);
-	if (dot != NULL && dot > base.at &&
-	    span_among(span_of(dot + 1), "zone db dns txt hosts signed")) {
-		base.len = (size_t)(dot - base.at);
-		marked = false;
-	}
-	if ((marked || span_has(base, '.')) &&
-	    name_parse(context->origin, base, NAME_ROOT) == NULL && name_is_safe(context->origin))
-		context->has_origin = context->origin_is_guess = true;
-}
-
 bool
-master_read(struct master *master, const char *path, const uint8_t *origin, struct error *error)
+master_read(struct master *master, const struct master_input *input, struct error *error)
 {
-	struct file file = {.master = master, .error = error, .path = input_name(path)};
-	int fd = input_open(path);
-	bool good;
+	struct file file = {.master = master, .error = error, .path = input->name};
 
-	if (fd < 0)
-		return FAIL(error, "%s: %s", file.path, strerror(errno));
-	if (origin != NULL)
-		context_set_origin(&file.context, origin);
-	else
-		guess_origin(&file.context, path);
-	lexer_init(&file.lexer, fd);
-	good = read_entries(&file);
-	close(fd);
-	return good;
+	if (input->origin != NULL)
+		context_set_origin(&file.context, input->origin);
+	file.context.origin_is_guess = input->origin_is_guess;
+	lexer_init(&file.lexer, input->fd);
+	if (input->text.len > 0)
+		lines_feed(&file.lexer.lines, input->text.at, input->text.len);
+	if (input->ends)
+		lines_feed(&file.lexer.lines, NULL, 0);
+	return read_entries(&file);
 }
 
 bool
 master_read_text(struct master *master, const char *name, struct span text, const uint8_t *origin,
     struct error *error)
 {
-	struct file file = {.master = master, .error = error, .path = name};
+	return master_read(
+	    master, &(struct master_input){name, text, -1, true, origin, false}, error);
+}
 
-	if (origin != NULL)
-		context_set_origin(&file.context, origin);
+bool
+master_read_entry(struct master *master, struct place place, struct span line,
+    const uint8_t *origin, uint8_t flags, struct error *error)
+{
+	struct file file = {.master = master,
+	    .error = error,
+	    .path = place.file,
+	    .form = place.form,
+	    .flags = flags};
+	bool good;
+
+	context_set_origin(&file.context, origin);
 	lexer_init(&file.lexer, -1);
-	lines_feed(&file.lexer.lines, text.at, text.len);
-	lines_feed(&file.lexer.lines, NULL, 0);
-	return read_entries(&file);
+	file.lexer.line = place.line;
+	if (lexer_line(&file.lexer, line) == LEX_BAD)
+		good = read_bad_entry(&file);
+	else
+		good = file.lexer.tokens.len == 0 || read_record(&file, &file.lexer);
+	lexer_clear(&file.lexer);
+	buf_clear(&file.data);
+	return good;
 }

@@ -248,6 +248,10 @@ rdata_parse(struct rr *rr, struct buf *out, const struct token *tokens, size_t c
 	bool generic = count > 0 && !tokens[0].quoted && span_is(tokens[0].text, "\\#");
 
 	out->len = 0;
+	/* BIND takes these too. A URI without a target is of no use, and is left without data. */
+	generic &= rr->type != TYPE_TXT || (count > 1 && is_digit(tokens[1].text.at[0]));
+	if (rr->type == TYPE_URI && !generic && count == 3 && tokens[2].text.len == 0)
+		return true;
 	if (generic ? !parse_generic(&p, type, tokens + 1, count - 1)
 	            : !parse_fields(&p, type, tokens, count))
 		return false;

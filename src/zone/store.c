@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "zone/load.h"
+
 static bool
 has_name(const void *node, const void *name)
 {
@@ -51,15 +53,15 @@ node_for(struct store *store, const uint8_t *owner)
 }
 
 static uint16_t
-file_number(struct store *store, const char *file)
+file_number(struct store *store, struct place place)
 {
 	size_t i = store->files.len;
 
-	while (i > 0 && store->files.at[i - 1] != file)
+	while (i > 0 && store->files.at[i - 1].file != place.file)
 		i--;
 	if (i > 0)
 		return (uint16_t)(i - 1);
-	*VEC_ADD(NULL, store->files) = file;
+	*VEC_ADD(NULL, store->files) = place;
 	return (uint16_t)(store->files.len - 1);
 }
 
@@ -79,9 +81,34 @@ flag_of(uint16_t type)
 		return NODE_SRV;
 	case TYPE_NAPTR:
 		return NODE_NAPTR;
+	case TYPE_MADE:
+		return NODE_MADE;
 	default:
 		return 0;
 	}
+}
+
+bool
+store_has_set(const struct store *store, const uint8_t *name, uint16_t type)
+{
+	const struct node *node = store_find(store, name);
+
+	return node != NULL && node->flags & flag_of(type);
+}
+
+static void
+add_mark(struct master *master, const uint8_t *name, enum zone_mark mark)
+{
+	struct store *store = (struct store *)master;
+	struct node *node = node_for(store, name);
+
+	if (mark == MARK_PARTIAL) {
+		*VEC_ADD(NULL, store->partial) = node;
+		return;
+	}
+	store->first_apex = store->first_apex ? store->first_apex : node->name;
+	store->apexes++;
+	node->flags |= NODE_APEX;
 }
 
 static void
@@ -94,19 +121,17 @@ add_record(struct master *master, const struct rr *rr)
 	size_t size;
 
 	store->records++;
-	if (fresh == NODE_APEX && store->first_apex == NULL)
-		store->first_apex = node->name;
+	if (rr->type == TYPE_SOA)
+		add_mark(master, node->name, MARK_APEX);
 	node->flags |= NODE_WRITTEN | fresh;
-	if (fresh == NODE_SRV)
-		*VEC_ADD(NULL, store->srv) = node;
-	if (fresh == NODE_NAPTR)
-		*VEC_ADD(NULL, store->naptr) = node;
+	if (fresh == NODE_SRV || fresh == NODE_NAPTR)
+		*VEC_ADD(NULL, store->sets) = (struct listed_set){node, rr->type};
 	if (rr->data == NULL)
 		return;
 	size = rr_stored_size(rr);
 	stored = arena_alloc(&store->arena, offsetof(struct stored, data) + size);
 	*stored = (struct stored){node->newest, rr->ttl, rr->place.line, rr->type, rr->len,
-	    file_number(store, rr->place.file), rr->flags};
+	    file_number(store, rr->place), rr->flags};
 	rdata_lower(rr->type, memcpy(stored->data, rr->data, size), rr->len);
 	node->newest = stored;
 	/* A target is mostly defined near its SRV record. */
@@ -122,7 +147,6 @@ add_fault(struct master *master, struct place place, const uint8_t *owner, const
 
 	if (node != NULL)
 		node->flags |= NODE_DAMAGED;
-	file_number(store, place.file);
 	*VEC_ADD(NULL, store->faults) =
 	    (struct unreadable){place, node ? node->name : NULL, arena_strdup(&store->arena, text)};
 }
@@ -132,7 +156,25 @@ store_init(struct store *store, bool tolerant)
 {
 	*store = (struct store){.master = {.record = add_record,
 	                            .fault = tolerant ? add_fault : NULL,
+	                            .mark = add_mark,
 	                            .arena = &store->arena}};
+}
+
+bool
+store_load(struct store *store, const char *path, const uint8_t *origin, struct error *error)
+{
+	size_t first = store->sets.len, apexes = store->apexes;
+
+	if (!zone_load(&store->master, path, origin, error))
+		return false;
+	/* A server's configuration may hold any names beside its zones. */
+	if (store->apexes == apexes || store->sets.len == first ||
+	    store->files.at[store->files.len - 1].form == FORM_UNBOUND)
+		return true;
+	for (size_t i = first; i < store->sets.len; i++)
+		if (node_apex(store->sets.at[i].node) == NULL)
+			store->sets.at[i].node->flags |= NODE_STRAY;
+	return true;
 }
 
 struct rr
@@ -140,7 +182,8 @@ store_rr(const struct store *store, const struct node *node, const struct stored
 {
 	return (struct rr){.owner = node->name,
 	    .data = stored->data,
-	    .place = {store->files.at[stored->file], stored->line},
+	    .place = {store->files.at[stored->file].file, stored->line,
+	        store->files.at[stored->file].form},
 	    .ttl = stored->ttl,
 	    .type = stored->type,
 	    .len = stored->len,
@@ -150,10 +193,15 @@ store_rr(const struct store *store, const struct node *node, const struct stored
 void
 store_finish(struct store *store)
 {
-	for (size_t i = 0; i < store->naptr.len; i++) {
-		const struct node *node = store->naptr.at[i];
+	for (size_t i = 0; i < store->partial.len; i++)
+		for (struct node *node = store->partial.at[i]; node != NULL;
+		     node = node->flags & NODE_APEX ? NULL : node->parent)
+			node->flags |= NODE_PARTIAL;
+	EACH (const struct listed_set, set, store->sets) {
+		const struct node *node = set->node;
 
-		for (const struct stored *s = node->newest; s != NULL; s = s->older) {
+		for (const struct stored *s = node->newest; s != NULL && set->type == TYPE_NAPTR;
+		     s = s->older) {
 			struct rr rr = store_rr(store, node, s);
 			struct node *named;
 
@@ -178,7 +226,7 @@ store_clear(struct store *store)
 	arena_clear(&store->arena);
 	table_clear(&store->names);
 	free(store->files.at);
-	free(store->srv.at);
-	free(store->naptr.at);
+	free(store->sets.at);
+	free(store->partial.at);
 	free(store->faults.at);
 }

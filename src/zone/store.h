@@ -16,6 +16,9 @@ enum {
 	NODE_CNAME = 128,
 	NODE_POINTED_AT = 256, /* By a NAPTR record. */
 	NODE_HAS_WILDCARD = 512,
+	NODE_MADE = 1024,    /* The server makes its addresses. */
+	NODE_PARTIAL = 2048, /* Its zone has records that were not read. */
+	NODE_STRAY = 4096,   /* It is outside the zone of its file. */
 };
 
 struct stored {
@@ -33,6 +36,11 @@ struct node {
 	uint8_t name[];
 };
 
+struct listed_set {
+	struct node *node;
+	uint16_t type;
+};
+
 struct unreadable {
 	struct place place;
 	const uint8_t *owner;
@@ -44,9 +52,10 @@ struct store {
 	struct arena arena;
 	struct table names;
 	struct node *last;
-	VEC(const char *) files;
-	VEC(const struct node *) srv,
-	    naptr; /* The owners of such sets, in the order of the files. */
+	VEC(struct place) files;
+	VEC(struct listed_set) sets; /* Those that srvq is about, in the order of the files. */
+	VEC(struct node *) partial;
+	size_t apexes;
 	VEC(struct unreadable) faults;
 	const uint8_t *first_apex; /* NULL if there is no SOA. */
 	size_t records;
@@ -54,11 +63,14 @@ struct store {
 
 /* If `tolerant`, unreadable entries are collected rather than end the reading. */
 void store_init(struct store *store, bool tolerant);
+/* `origin` may be NULL. */
+bool store_load(struct store *store, const char *path, const uint8_t *origin, struct error *error);
 /* Call it once all files are read. */
 void store_finish(struct store *store);
 void store_clear(struct store *store);
 
 struct node *store_find(const struct store *store, const uint8_t *name);
+bool store_has_set(const struct store *store, const uint8_t *name, uint16_t type);
 struct rr store_rr(const struct store *store, const struct node *node, const struct stored *stored);
 /* The apex of the innermost loaded zone that holds the node, or NULL. */
 const struct node *node_apex(const struct node *node);

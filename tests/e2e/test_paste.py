@@ -151,7 +151,8 @@ def test_the_report_fits_a_terminal(world):
     zone = world.zone(f"_sip._tcp SRV 0 1 {up} ns\n" + "".join(f"_ssh._tcp SRV {i} 1 {i + 1} ns\n" for i in range(7)))
     ours, theirs = pty.openpty()
     fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
-    assert world.spawn("--zone", zone.name, "--check", "--probe", "example.com", stdout=theirs, cwd=world.folder).wait() == 1
+    assert world.spawn("--zone", zone.name, "--check", "--probe", "example.com", stdout=theirs,
+                       cwd=world.folder).wait() == 1
     shown = os.read(ours, 9999).decode()
     lines = re.sub("\x1b[^m]*m", "", shown).splitlines()
     assert "\x1b[" in shown and max(map(len, lines)) <= 80 and len(lines) <= 24

@@ -101,6 +101,8 @@ def stage(world, rule, records):
         if "nothing listens" not in scene:
             world.start(servers.tcp_server(("127.0.0.1", port), scripted.script(*steps) if steps else lambda *_: None))
         return certificate.trust
+    elif scene.startswith("meant"):
+        world.file("meant.zone", world.serve(records).read_text().replace("5060", scene[-4:]))
     elif scene.startswith("--"):
         world.serve(records)
         return scene.split()[:2]

@@ -1,6 +1,7 @@
-/* A zone file, then lint and a profile's lookup in what was read. */
+/* A file of records in any form, then lint and a profile's lookup in what was read. */
 #include "harness.h"
 #include "source/zones.h"
+#include "zone/load.h"
 
 #define MOST_SETS 8
 #define MOST_GENERATED 64
@@ -14,26 +15,30 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	store_init(&store, true);
 	store.master.generated = 1000000 - MOST_GENERATED;
-	if (master_read_text(
-	        &store.master, "input", (struct span){(const char *)data, size}, origin, &error)) {
+	if (zone_load_input(&store.master,
+	        (struct master_input){.name = "example.com.zone",
+	            .text = {(const char *)data, size},
+	            .fd = -1,
+	            .ends = true,
+	            .origin = size % 3 ? origin : NULL},
+	        &error)) {
 		struct source *source = zones_new(&store, size % 2);
 
 		store_finish(&store);
-		for (size_t i = 0; i < MIN(store.srv.len, MOST_SETS); i++)
+		for (size_t i = 0; i < MIN(store.sets.len, MOST_SETS); i++) {
+			const struct listed_set *set = &store.sets.at[i];
+			enum query_kind rules_kind = i % 2 ? QUERY_NAPTR_LINT
+			    : size % 2                     ? QUERY_ENUM
+			                                   : QUERY_NAPTR;
+
 			harness_run(source,
-			    &(struct query){.kind = QUERY_NAME,
-			        .name = store.srv.at[i]->name,
-			        .text = "set",
-			        .listed = i % 2});
-		for (size_t i = 0; i < MIN(store.naptr.len, MOST_SETS); i++)
-			harness_run(source,
-			    &(struct query){.kind = i % 2 ? QUERY_NAPTR_LINT
-			            : size % 2            ? QUERY_ENUM
-			                                  : QUERY_NAPTR,
-			        .name = store.naptr.at[i]->name,
+			    &(struct query){.kind = set->type == TYPE_SRV ? QUERY_NAME : rules_kind,
+			        .name = set->node->name,
+			        .type = set->type,
 			        .text = "set",
 			        .listed = i % 2,
 			        .input = i % 2 ? NULL : "+441632960083"});
+		}
 		harness_run(source,
 		    &(struct query){.kind = QUERY_PROFILE,
 		        .name = origin,

@@ -27,7 +27,7 @@ static const char *const lines[][2] = {
     {"mongodb+srv://example.com:27017", "invalid"},
     {"tel:123", "invalid"},
     {"\033[1msip tcp example.com", "invalid"},
-    {"alice@example.com", "invalid"},
+    {"alice@example.com", "example.com."},
 };
 
 START_TEST(query_lines)

@@ -1,0 +1,210 @@
+/* Compares what is served with what --expect says was meant. */
+#include "check/consensus.h"
+#include "check/rules.h"
+#include "dns/limits.h"
+#include "dns/order.h"
+
+#define MOST_SHOWN 4
+
+/* Servers that have the same records. */
+struct camp {
+	const struct fetch *fetch;
+	const char *servers;
+	size_t count;
+	bool authority;
+};
+
+struct comparison {
+	struct check *check;
+	struct rrs meant;
+	VEC(struct camp) camps;
+};
+
+/* Those of the one that the other lacks. Both are sorted. */
+static struct rrs
+lacking(struct check *check, struct rrs from, struct rrs other)
+{
+	VEC(struct rr) list = {0};
+	size_t at = 0;
+
+	EACH (const struct rr, rr, from) {
+		while (at < other.len && rr_compare_data(&other.at[at], rr) < 0)
+			at++;
+		if (at == other.len || rr_compare_data(&other.at[at], rr) != 0)
+			*VEC_ADD(check->arena, list) = *rr;
+	}
+	return (struct rrs){list.at, list.len};
+}
+
+/* A target's share of first contacts. The set is sorted, so the lowest priority stands first. */
+static double
+share_of(struct rrs set, struct srv target)
+{
+	struct tally tally = {0};
+	double share = 0;
+	size_t len = 0;
+
+	while (len < set.len && rr_srv(&set.at[len]).priority == rr_srv(set.at).priority)
+		tally_add(&tally, rr_srv(&set.at[len++]).weight);
+	for (size_t i = 0; i < len; i++) {
+		struct srv srv = rr_srv(&set.at[i]);
+
+		if (srv.port == target.port && name_equal(srv.target, target.target))
+			share += tally.sum > 0 ? srv.weight / (double)tally.sum : 1 / (double)len;
+	}
+	return 100 * share;
+}
+
+static void
+put_shares(struct buf *out, struct check *check, struct rrs served, struct rrs meant)
+{
+	size_t shown = 0;
+
+	for (size_t i = 0;
+	     i < MIN(meant.len + served.len, LIMIT_COMPARED_SETS) && shown < (size_t)2 * MOST_SHOWN;
+	     i++) {
+		struct srv srv = rr_srv(i < meant.len ? &meant.at[i] : &served.at[i - meant.len]);
+		double is = share_of(served, srv), should = share_of(meant, srv);
+		const char *text =
+		    arena_printf(check->arena, " %s:%u gets %.0f%% of the traffic, not %.0f%%",
+		        check_name(check, srv.target), srv.port, is, should);
+
+		if (MAX(is - should, should - is) >= 0.5 && !name_is_root(srv.target) &&
+		    strstr(buf_text(out), text) == NULL)
+			buf_printf(out, "%s%s", shown++ > 0 ? "," : "; so", text);
+	}
+}
+
+static void
+say_camp(struct comparison *c, const struct camp *camp)
+{
+	struct check *check = c->check;
+	const struct fetch *fetch = camp->fetch;
+	struct rrs served = rrs_sorted(check->arena, fetch->records),
+	           extra = lacking(check, served, c->meant);
+	struct rrs missing = lacking(check, c->meant, served);
+	const char *name = check_name(check, fetch->question.name),
+	           *file = check->options->expect_file;
+	struct subject subject = {.name = fetch->question.name};
+	struct finding *finding;
+	struct buf text = {0};
+
+	if (served.len > 0 && c->meant.len > 0 && c->meant.at->flags & RR_ALTERNATIVE)
+		missing.len = 0;
+	if (missing.len + extra.len == 0)
+		return;
+	subject.place = missing.len > 0 ? missing.at->place
+	    : c->meant.len > 0          ? c->meant.at->place
+	                                : extra.at->place;
+	buf_printf(&text, "%s %s differs from %s at %s%s", name,
+	    rrtype_find(fetch->question.type)->name, file, camp->servers,
+	    camp->count > MOST_SHOWN
+	        ? arena_printf(check->arena, " and %zu more", camp->count - MOST_SHOWN)
+	        : "");
+	if (missing.len > 0)
+		buf_printf(&text, "; missing: %s", check_data(check, missing));
+	if (extra.len > 0)
+		buf_printf(&text, "; extra: %s", check_data(check, extra));
+	if (fetch->question.type == TYPE_SRV)
+		put_shares(&text, check, served, c->meant);
+	finding = check_say(check, subject, "%s", buf_text(&text));
+	finding->layer = check->report->offline ? LAYER_RECORDS
+	    : camp->authority                   ? LAYER_AUTHORITY
+	                                        : LAYER_RESOLVER;
+	finding->fix = !camp->authority && consensus_answer(fetch) != NULL
+	    ? arena_printf(check->arena,
+	          "wait until the resolver's copy of %s expires, as --wait does, or flush it", name)
+	    : arena_printf(check->arena, "publish %s as %s has it, or bring that file up to date",
+	          name, file);
+	buf_clear(&text);
+}
+
+static void
+enrol(struct comparison *c, const struct fetch *fetch, const char *server, bool authority)
+{
+	if (!outcome_is_known(fetch->outcome))
+		return;
+	EACH (struct camp, camp, c->camps) {
+		if (rrs_equal(camp->fetch->records, fetch->records)) {
+			if (camp->count++ < MOST_SHOWN)
+				camp->servers =
+				    arena_printf(c->check->arena, "%s, %s", camp->servers, server);
+			camp->authority |= authority;
+			return;
+		}
+	}
+	*VEC_ADD(c->check->arena, c->camps) = (struct camp){fetch, server, 1, authority};
+}
+
+static void
+compare(struct check *check, const struct fetch *fetch, struct rrs meant)
+{
+	struct comparison c = {check, rrs_sorted(check->arena, meant), {0}};
+	const struct evidence *evidence = fetch->evidence;
+
+	if (check->report->offline)
+		enrol(&c, fetch,
+		    fetch->records.len > 0 && fetch->records.at->place.file
+		        ? fetch->records.at->place.file
+		        : "the loaded files",
+		    false);
+	else
+		enrol(&c, fetch,
+		    arena_printf(check->arena, "the resolver %s", check_server(check, fetch)),
+		    false);
+	for (size_t i = 0; evidence != NULL && i < evidence->resolvers.len; i++)
+		if (!outcome_is_known(fetch->outcome) ||
+		    !rrs_equal(evidence->resolvers.at[i]->records, fetch->records))
+			enrol(&c, evidence->resolvers.at[i],
+			    arena_printf(check->arena, "the resolver %s",
+			        check_server(check, evidence->resolvers.at[i])),
+			    false);
+	for (size_t i = 0; evidence != NULL && i < evidence->authorities.len; i++)
+		if (authority_counts(&evidence->authorities.at[i]))
+			enrol(&c, evidence->authorities.at[i].records,
+			    check_name_server(check, evidence->authorities.at[i].server), true);
+	EACH (const struct camp, camp, c.camps)
+		say_camp(&c, camp);
+}
+
+/* Returns whether the file says what the set is to be. It follows the file's own aliases. */
+static bool
+compare_with_file(
+    struct check *check, const struct fetch *fetch, const uint8_t *name, unsigned depth)
+{
+	struct answer *answer = check->options->expected(check->options->context,
+	    &(struct question){.name = name, .type = fetch->question.type});
+	bool known = outcome_is_known(answer->outcome);
+
+	if (known)
+		compare(check, fetch, answer->records);
+	else if (answer->outcome == OUTCOME_ALIAS && depth < LIMIT_ALIASES)
+		known = compare_with_file(
+		    check, fetch, answer->aliases.at[answer->aliases.len - 1].data, depth + 1);
+	answer_drop(answer);
+	return known;
+}
+
+void
+unexpected_records(struct check *check)
+{
+	const struct report *report = check->report;
+	size_t compared = 0, tried = 0;
+	struct finding *finding;
+
+	if (check->options->expected == NULL || report->query.kind == QUERY_DISCOVER)
+		return;
+	for (const struct set *set = report->sets.at; set != check->sets_end; set++) {
+		if (!rrtype_is_listed(set->fetch->question.type))
+			continue;
+		tried++;
+		compared += compare_with_file(check, set->fetch, set->fetch->question.name, 0);
+	}
+	if (compared > 0 || tried == 0 || report->query.listed || report->query.unasked)
+		return;
+	finding =
+	    check_say(check, about_query(check), "%s says nothing of %s, so nothing was compared",
+	        check->options->expect_file, check_query_name(check));
+	finding->layer = LAYER_QUERY;
+	finding->fix = "check the name, and the origin of that file";
+}

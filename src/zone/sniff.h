@@ -1,0 +1,15 @@
+/* Tells the form of a file from its first lines. */
+#ifndef SRVQ_ZONE_SNIFF_H
+#define SRVQ_ZONE_SNIFF_H
+
+#include "zone/import.h"
+
+/* With neither, it is a master file. */
+struct sniffed {
+	importer *reader;
+	const char *foreign; /* What it seems to be, and what to do. */
+};
+
+struct sniffed sniff(struct span head);
+
+#endif

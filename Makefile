@@ -1,11 +1,12 @@
 # GNU make. All output goes under $(BUILD). Nothing here installs packages: see scripts/packages.
 
-VERSION = 1.0.0
+VERSION = 1.1.0
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
+ZSHDIR ?= $(DATADIR)/zsh/site-functions
 BUILD ?= build
 
 PKG_CONFIG ?= pkg-config
@@ -42,7 +43,7 @@ UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard tests/unit/*.c)))
 FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(sort $(wildcard tests/fuzz/fuzz_*.c)))
 
 .PHONY: all static libraries flags check check-unit check-e2e check-sanitized check-peers \
-	fuzz fuzzers coverage bench lint manuals install uninstall dist clean
+	fuzz fuzzers coverage bench lint manuals install uninstall dist deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -150,7 +151,7 @@ DATA = man/srvq.1:$(MANDIR)/man1/srvq.1 \
 	man/example.com.zone:$(DATADIR)/srvq/example.com.zone \
 	man/srvq.schema.json:$(DATADIR)/srvq/srvq.schema.json \
 	$(BUILD)/completion.bash:$(DATADIR)/bash-completion/completions/srvq \
-	$(BUILD)/completion.zsh:$(DATADIR)/zsh/site-functions/_srvq \
+	$(BUILD)/completion.zsh:$(ZSHDIR)/_srvq \
 	$(BUILD)/completion.fish:$(DATADIR)/fish/vendor_completions.d/srvq.fish
 
 install: $(BUILD)/srvq $(BUILD)/completion.bash $(BUILD)/completion.zsh $(BUILD)/completion.fish
@@ -167,10 +168,17 @@ uninstall:
 dist:
 	rm -rf $(BUILD)/srvq-$(VERSION)
 	mkdir -p $(BUILD)/srvq-$(VERSION)
-	cp -R Makefile README COPYING .clang-format .clang-tidy src man tests scripts \
+	cp -R Makefile README COPYING .clang-format .clang-tidy .flake8 src man tests scripts \
 	    $(BUILD)/srvq-$(VERSION)
 	tar -C $(BUILD) --exclude __pycache__ -czf $(BUILD)/srvq-$(VERSION).tar.gz srvq-$(VERSION)
 	rm -rf $(BUILD)/srvq-$(VERSION)
+
+# The libraries that are loaded at first use name their packages in their LIBRARY lines.
+deb:
+	rm -rf $(BUILD)/deb
+	$(MAKE) install DESTDIR=$(abspath $(BUILD))/deb/debian/srvq PREFIX=/usr \
+	    ZSHDIR=/usr/share/zsh/vendor-completions
+	scripts/deb $(BUILD) $(VERSION) $$(sed -n 's/^LIBRARY(.*"\(.*\)",.*/\1/p' $(LOADERS))
 
 clean:
 	rm -rf $(BUILD)

@@ -96,7 +96,10 @@ check_report(struct report *report, const struct check_options *options)
 	/* Lint meets each set at its own name, not through the rules that lead to it. */
 	if (report->sets.len > 0)
 		check.sets_end = report->sets.at +
-		    (report->query.kind == QUERY_NAPTR_LINT ? 1 : report->sets.len);
+		    (report->query.kind == QUERY_NAPTR_LINT ||
+		                (report->query.kind == QUERY_SVCB && report->query.listed)
+		            ? 1
+		            : report->sets.len);
 	else
 		check.sets_end = report->sets.at;
 	for (const struct rule *rule = rules; rule < rules + rule_count; rule++)

@@ -176,6 +176,9 @@ compare_with_file(
 	    &(struct question){.name = name, .type = fetch->question.type});
 	bool known = outcome_is_known(answer->outcome);
 
+	EACH (const struct rr, rr, answer->records)
+		known &= !(rr->flags & RR_UNPARSED);
+
 	if (known)
 		compare(check, fetch, answer->records);
 	else if (answer->outcome == OUTCOME_ALIAS && depth < LIMIT_ALIASES)

@@ -203,13 +203,15 @@ check_record(struct check *check, const struct rr *rr)
 	return buf_keep(&text, check->arena);
 }
 
-/* Finishes the data with its name, and frees it. */
+/* Finishes the data with its name and what follows that, and frees it. */
 static const char *
-with_data(struct check *check, struct rr rr, struct buf *data, const uint8_t *name)
+with_data(
+    struct check *check, struct rr rr, struct buf *data, const uint8_t *name, struct span rest)
 {
 	const char *text;
 
 	buf_add(data, name, name_size(name));
+	buf_add(data, rest.at, rest.len);
 	rr.data = buf_bytes(data);
 	rr.len = (uint16_t)data->len;
 	text = check_record(check, &rr);
@@ -225,7 +227,16 @@ check_srv(struct check *check, const struct rr *rr, struct srv srv)
 	buf_add16(&data, srv.priority);
 	buf_add16(&data, srv.weight);
 	buf_add16(&data, srv.port);
-	return with_data(check, *rr, &data, srv.target);
+	return with_data(check, *rr, &data, srv.target, span_of(""));
+}
+
+const char *
+check_svcb(struct check *check, const struct rr *rr, struct svcb svcb)
+{
+	struct buf data = {0};
+
+	buf_add16(&data, svcb.priority);
+	return with_data(check, *rr, &data, svcb.target, svcb.params);
 }
 
 const char *
@@ -240,5 +251,5 @@ check_naptr(struct check *check, const struct rr *rr, struct naptr naptr)
 		buf_putc(&data, (int)strings[i].len);
 		buf_add(&data, strings[i].at, strings[i].len);
 	}
-	return with_data(check, *rr, &data, naptr.replacement);
+	return with_data(check, *rr, &data, naptr.replacement, span_of(""));
 }

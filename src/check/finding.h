@@ -3,6 +3,7 @@
 #define SRVQ_CHECK_FINDING_H
 
 #include "check/check.h"
+#include "dns/svcb.h"
 #include "report/catalog.h"
 
 struct check {
@@ -60,6 +61,7 @@ const char *check_name(struct check *check, const uint8_t *name);
 const char *check_record(struct check *check, const struct rr *rr);
 /* The same with other data. */
 const char *check_srv(struct check *check, const struct rr *rr, struct srv srv);
+const char *check_svcb(struct check *check, const struct rr *rr, struct svcb svcb);
 const char *check_naptr(struct check *check, const struct rr *rr, struct naptr naptr);
 
 #endif

@@ -37,7 +37,8 @@ say_remarks(struct check *check, enum remark_kind kind)
 		    "%s", remark->message);
 		finding->fix = remark->fix;
 		finding->layer = remark->layer;
-		if (kind == REMARK_VIOLATION)
+		if (kind == REMARK_VIOLATION || kind == REMARK_ALIAS_CHAIN ||
+		    kind == REMARK_PARAMETERS)
 			finding->severity = remark->severity;
 	}
 }
@@ -46,6 +47,18 @@ void
 zone_syntax(struct check *check)
 {
 	say_remarks(check, REMARK_UNREADABLE);
+}
+
+void
+svcb_alias_chain(struct check *check)
+{
+	say_remarks(check, REMARK_ALIAS_CHAIN);
+}
+
+void
+svcb_refused(struct check *check)
+{
+	say_remarks(check, REMARK_PARAMETERS);
 }
 
 void
@@ -147,9 +160,13 @@ fallback_used(struct check *check)
 {
 	EACH (const struct entry, entry, check->report->entries) {
 		if (entry->source == ENTRY_FALLBACK && check->causes.count == 0 &&
-		    check->report->entries.at[0].set == NULL) {
+		    check->report->entries.at[0].rr == NULL && !check->report->query.listed) {
 			check_say(check, about_query(check),
-			    "no SRV record was found, so clients use the address of %s on port %u",
+			    "no %s record was found, so clients use the address of %s on port %u",
+			    check->report->sets.len > 0 &&
+			            check->report->sets.at[0].fetch->question.type == TYPE_HTTPS
+			        ? "usable HTTPS"
+			        : "SRV",
 			    entry->host->text, entry->port);
 			return;
 		}

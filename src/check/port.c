@@ -68,13 +68,14 @@ port_mismatch(struct check *check, const struct entry *entry)
 bool
 port_unknown(struct check *check, const struct entry *entry)
 {
-	if (entry->source == ENTRY_NAPTR && entry->port == 0 && entry->kept &&
-	    !check->report->query.listed)
+	if ((entry->source == ENTRY_NAPTR ||
+	        (entry->source == ENTRY_SVCB && entry->service == NULL)) &&
+	    entry->port == 0 && entry->kept && !check->report->query.listed)
 		check_say(check, about_query(check),
-		    "the rule that leads to %s leaves the port to a protocol that srvq does not "
+		    "the record that leads to %s leaves the port to a protocol that srvq does not "
 		    "know, so it is shown as 0",
 		    entry->host->text)
-		    ->fix = "give the port with --fallback";
+		    ->fix = entry->source == ENTRY_NAPTR ? "give the port with --fallback" : NULL;
 	return false;
 }
 

@@ -60,6 +60,10 @@ say_blocked(struct check *check, const struct fetch *fetch, struct subject subje
 	        check_server(check, fetch)));
 }
 
+/* A network that filters a type may do so for every server that is asked in the clear. */
+#define OR_ANOTHER \
+	", or use another resolver; @https://HOST/dns-query gets a second opinion past the filter"
+
 static void
 say_filtered(struct check *check, const struct fetch *fetch, struct subject subject)
 {
@@ -71,11 +75,11 @@ say_filtered(struct check *check, const struct fetch *fetch, struct subject subj
 	          fetch->outcome == OUTCOME_FAILED ? arena_printf(check->arena, " (%s)", fetch->why)
 	                                           : ""),
 	    fetch->outcome == OUTCOME_FAILED
-	        ? arena_printf(check->arena,
-	              "allow type %s at %s and its upstream, or use another resolver", type, server)
+	        ? arena_printf(
+	              check->arena, "allow type %s at %s and its upstream" OR_ANOTHER, type, server)
 	        : arena_printf(check->arena,
 	              "at %s, turn off filterwin2k or filter-rr in dnsmasq (\"Filter useless\" in "
-	              "OpenWrt), or use another resolver",
+	              "OpenWrt)" OR_ANOTHER,
 	              server));
 }
 

@@ -10,6 +10,7 @@
 #define HEALTHY SRV HOST
 #define BOTH SRV "_sip._udp SRV 20 50 5060 sip2\n" TWO_HOSTS
 #define LOOPBACK "sip1 A 127.0.0.1\n"
+#define SITE "@ A 192.0.2.1\n"
 #define LINT "--check --zone example.com.zone"
 
 /* clang-format off */
@@ -135,6 +136,68 @@ const struct rule rules[] = {
 	.corrected = HEALTHY,
 	.whole = resolver_dead,
 	.needs_evidence = true,
+}, {
+	.code = "svcb-malformed", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
+	.summary = "An SVCB or HTTPS record is malformed",
+	.reason = "One malformed record makes clients ignore the whole set, and one that contradicts "
+	    "itself is skipped. In a file, such a record never stops the other records from "
+	    "loading.",
+	.source = "RFC 9460, section 2.2",
+	.faulty = "@ HTTPS 1 . port=99999\n" SITE,
+	.corrected = "@ HTTPS 1 . port=9999\n" SITE,
+	.command = LINT,
+	.set = svcb_malformed, .explains_gap = true,
+}, {
+	.code = "svcb-alias", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
+	.summary = "An alias of priority 0 is misused",
+	.reason = "An alias has no parameters, hides every other record of its set, and should be the "
+	    "only one. A chain should stay within 8 steps; one that goes round is an error.",
+	.source = "RFC 9460, section 2.4.2",
+	.faulty = "@ HTTPS 0 sip1 alpn=h2\n" SITE HOST,
+	.corrected = "@ HTTPS 1 sip1 alpn=h2\n" SITE HOST,
+	.command = LINT,
+	.set = svcb_alias, .whole = svcb_alias_chain,
+}, {
+	.code = "svcb-owner", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
+	.summary = "Web clients do not ask for this name or type",
+	.reason = "They ask for type HTTPS at the bare host on port 443, and at _PORT._https on others. A "
+	    "name that an alias in the zone points at is not reported.",
+	.source = "RFC 9460, section 9.1",
+	.faulty = "_443._https HTTPS 1 @ alpn=h2\n" SITE,
+	.corrected = "@ HTTPS 1 . alpn=h2\n" SITE,
+	.command = LINT,
+	.set = svcb_owner,
+}, {
+	.code = "svcb-parameters", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
+	.summary = "The parameters load, but do not do what was meant",
+	.reason = "This covers a forgotten target, a space in alpn, a damaged ech value, ech on only some "
+	    "records, no-default-alpn on all, and a DNS endpoint without alpn or dohpath. It is an "
+	    "error where the record leads nowhere. An unknown mandatory key is a note.",
+	.source = "RFC 9460, sections 7 and 8, and RFC 9461",
+	.faulty = "@ HTTPS 1 . alpn=\"h2, h3\"\n" SITE,
+	.corrected = "@ HTTPS 1 . alpn=h2,h3\n" SITE,
+	.command = LINT,
+	.set = svcb_parameters, .target = svcb_target_forgotten, .whole = svcb_refused,
+}, {
+	.code = "svcb-hints", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
+	.summary = "The address hints share no address with the target",
+	.reason = "Clients may connect to a hint before the real addresses arrive. Mostly the host has "
+	    "moved, or a local view overrides its addresses and lets the public HTTPS record "
+	    "through. A server that gives out other addresses each time can look the same.",
+	.source = "RFC 9460, section 7.3",
+	.faulty = "@ HTTPS 1 . ipv4hint=192.0.2.7\n" SITE,
+	.corrected = "@ HTTPS 1 . ipv4hint=192.0.2.1\n" SITE,
+	.command = "--check https://example.com",
+	.target = svcb_hints,
+}, {
+	.code = "svcb-no-fallback", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
+	.summary = "A host has HTTPS records, but no address",
+	.reason = "Many clients do not ask for HTTPS records, or do not follow them to another host.",
+	.source = "RFC 9460, section 2.4.2",
+	.faulty = "@ HTTPS 0 sip1\n" HOST,
+	.corrected = "@ HTTPS 0 sip1\n" SITE HOST,
+	.command = "--check https://example.com",
+	.whole = svcb_no_fallback,
 }, {
 	.code = "target-is-address", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "The target or replacement is an IP address spelt as a name",
@@ -451,7 +514,7 @@ const struct rule rules[] = {
 	    "and 5 for ENUM.",
 	.source = "RFC 6116, section 5.2.1",
 	.faulty = "@ NAPTR 10 10 \"\" \"\" \"\" more\nmore NAPTR 10 10 \"\" \"\" \"\" @\n",
-	.corrected = "@ NAPTR 10 10 \"\" \"\" \"\" more\nmore NAPTR 10 10 \"s\" \"SIP+D2U\" \"\" _sip._udp\n" HEALTHY,
+	.corrected = "@ NAPTR 10 10 \"\" \"\" \"\" more\nmore NAPTR 10 10 \"a\" \"SIP+D2U\" \"\" sip1\n" HOST,
 	.command = LINT,
 	.step = naptr_loop, .explains_gap = true,
 }, {

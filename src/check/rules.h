@@ -36,6 +36,15 @@ void port_skips_srv(struct check *check);
 /* proxy.c */
 bool target_proxied(struct check *check, const struct entry *entry);
 
+/* svcb.c */
+void svcb_malformed(struct check *check, const struct set *set);
+void svcb_alias(struct check *check, const struct set *set);
+void svcb_parameters(struct check *check, const struct set *set);
+bool svcb_target_forgotten(struct check *check, const struct entry *entry);
+bool svcb_hints(struct check *check, const struct entry *entry);
+void svcb_no_fallback(struct check *check);
+void svcb_owner(struct check *check, const struct set *set);
+
 /* expect.c */
 void unexpected_records(struct check *check);
 
@@ -109,6 +118,8 @@ void no_records(struct check *check);
 /* outcome.c */
 void too_few_targets(struct check *check);
 void zone_syntax(struct check *check);
+void svcb_alias_chain(struct check *check);
+void svcb_refused(struct check *check);
 void option_ignored(struct check *check);
 void profile_rule(struct check *check);
 void lookup_failed(struct check *check);

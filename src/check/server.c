@@ -25,7 +25,7 @@ record_malformed(struct check *check, const struct set *set)
 	const struct fetch *fetch = set->fetch;
 	size_t count = fetch->answer ? fetch->answer->malformed : 0;
 
-	if (count > 0)
+	if (count > 0 && !rrtype_is_svcb(fetch->question.type))
 		check_say(check, about_fetch(fetch),
 		    "%s sent %zu %s record%s for %s with data of the wrong length; many clients "
 		    "drop the whole reply",

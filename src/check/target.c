@@ -9,20 +9,29 @@ is_srv(const struct entry *entry)
 	return entry->rr->type == TYPE_SRV;
 }
 
+static bool
+has_target(const struct entry *entry)
+{
+	return is_srv(entry) || rrtype_is_svcb(entry->rr->type);
+}
+
 static const char *
 retargeted(struct check *check, const struct entry *entry, const uint8_t *target)
 {
-	struct srv srv = rr_srv(entry->rr);
+	const struct rr *rr = entry->rr;
 
-	srv.target = target;
-	return check_srv(check, entry->rr, srv);
+	if (!is_srv(entry))
+		return check_svcb(
+		    check, rr, (struct svcb){rr_svcb(rr).priority, target, rr_svcb(rr).params});
+	return check_srv(check, rr,
+	    (struct srv){rr_srv(rr).priority, rr_srv(rr).weight, rr_srv(rr).port, target});
 }
 
 /* Returns whether the name, which stands in that record, is an address. */
 static bool
 say_address(struct check *check, const struct rr *rr, const uint8_t *name, const char *host)
 {
-	const char *field = rr->type == TYPE_SRV ? "target" : "replacement";
+	const char *field = rr->type == TYPE_NAPTR ? "replacement" : "target";
 	const uint8_t *rest = name_parent(name);
 	struct span text = name_label(name);
 	struct address address;
@@ -41,8 +50,9 @@ say_address(struct check *check, const struct rr *rr, const uint8_t *name, const
 	    ->fix = arena_printf(check->arena,
 	    "give a host name an %s record for %s, and make that name the %s",
 	    address.len == 4 ? "A" : "AAAA", address_text(check->arena, &address),
-	    rr->type == TYPE_SRV ? field
-	                         : "replacement of a rule with flag A, or an SRV record's target");
+	    rr->type != TYPE_NAPTR
+	        ? field
+	        : "replacement of a rule with flag A, or an SRV record's target");
 	return true;
 }
 
@@ -90,8 +100,10 @@ bool
 target_origin_doubled(struct check *check, const struct entry *entry)
 {
 	const uint8_t *name = entry->host->name,
-	              *origin = is_srv(entry) ? doubled_suffix(name) : NULL;
-	bool absent = is_srv(entry) &&
+	              *origin = has_target(entry) && !name_equal(name, entry->rr->owner)
+	    ? doubled_suffix(name)
+	    : NULL;
+	bool absent = has_target(entry) && !name_equal(name, entry->rr->owner) &&
 	    ((entry->state == STATE_NO_ADDRESS && host_is_absent(entry->host)) ||
 	        is_from_wildcard(entry->host));
 	const uint8_t *meant;
@@ -153,7 +165,9 @@ target_no_address(struct check *check, const struct entry *entry)
 	                                 "only through names below it",
 	                                 check_name(check, asked->answer->blocker))
 	                           : "")
-	    ->fix = arena_printf(check->arena, "add an address for %s, or remove this record", end);
+	    ->fix = entry->source == ENTRY_SVCB && end[0] == '_'
+	    ? "name a host as the target: \".\" stands for the owner, underscores and all"
+	    : arena_printf(check->arena, "add an address for %s, or remove this record", end);
 	return true;
 }
 

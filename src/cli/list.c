@@ -76,7 +76,7 @@ parse_words(
 		    count == SIZE_MAX ? "a quote is never closed"
 		                      : "name the column to read with --column",
 		    arena);
-	count = query_drop_dig_words(fields, count, &own.naptr);
+	count = query_drop_dig_words(fields, count, &own);
 	if (count == 2 && query_take_protocol(fields, count, &own))
 		query_parse(query, fields + 1, 1, &own, arena);
 	else if (count == 1 || query_is_three_words(fields, count, &own))
@@ -228,7 +228,8 @@ list_parse_line(struct query_list *list, struct query *query, char *line, size_t
 	uint64_t number;
 
 	/* sep=; is how a CSV file tells Excel its separator. */
-	if (text.len == 0 || (text.len == 5 && span_starts(text, "sep=")))
+	if (text.len == 0 || span_starts(text, "```") ||
+	    (text.len == 5 && span_starts(text, "sep=")))
 		return LIST_NOTHING;
 	if (!list->begun && !list->in_quotes &&
 	    !(text.at[0] == '#' && !span_starts(text, "#,") && !span_starts(text, "#;")) &&

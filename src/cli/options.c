@@ -102,6 +102,7 @@ static const char *const equivalents[][2] = {
     {"+unknownformat +generic", "--encode"},
     {"+qr -debug -d2", "--wire"},
     {"-vc", "--tcp"},
+    {"+https-get +http-plain +http-plain-get +http-plain-post", "+https"},
     {"+subnet +nsid +padding +ednsopt +opcode +quic +keepalive +expire +ignore -x -b -k -y", NULL},
 };
 
@@ -202,7 +203,9 @@ parse_plus(struct parser *p, const char *arg)
 		return unknown(p, typed);
 	if (takes_value(option))
 		return set_value(p, option, typed, value);
-	if (value != NULL)
+	if (option->offset == offsetof(struct options, https))
+		p->options->https_path = value;
+	else if (value != NULL)
 		return FAIL(p->error, "%.*s takes no value", SPAN_ARG(typed));
 	*(bool *)field(p, option) = no == (option->kind == OPTION_NEGATIVE);
 	return true;

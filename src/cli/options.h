@@ -21,6 +21,8 @@ struct options {
 	uint64_t port, tries, bufsize, concurrency;
 	usec timeout, deadline, spacing;
 	const char *resolv_conf, *tls_ca, *tls_name, *origin, *root_hints;
+	const char *https_path;
+	bool https;
 	bool trace, search, tcp, tls, no_edns, dnssec, no_recurse;
 
 	bool four, six, no_resolve, first, one_per_priority, connect, probe, race, stdio,

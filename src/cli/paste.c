@@ -117,13 +117,6 @@ paste_parse_address(struct query *query, struct span text, struct arena *arena, 
 	struct span rest = text, scheme = span_cut(&rest, ":");
 	const struct known_service *known = catalog_service(scheme, span_of("tcp"));
 
-	EACH_PROTOCOL (protocol) {
-		if (protocol->pasted_scheme != NULL && span_is(scheme, protocol->pasted_scheme)) {
-			rest = span_cut(&rest, "?,");
-			return as_profile(query, protocol) &&
-			    query_set_host(query, uri_after_user(rest), false, arena, error);
-		}
-	}
 	if (known != NULL && known->protocol != NULL && known->protocol->flags & PROTOCOL_DN &&
 	    span_starts(rest, "///")) {
 		rest = span_from(rest, 3);

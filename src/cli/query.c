@@ -4,6 +4,7 @@
 #include "cli/secret.h"
 #include "cli/uri.h"
 #include "dns/ldns.h"
+#include "dns/record.h"
 #include "util/uri.h"
 
 static bool
@@ -31,13 +32,24 @@ query_service_labels(struct arena *arena, const char *text)
 }
 
 size_t
-query_drop_dig_words(struct span *words, size_t count, bool *naptr)
+query_drop_dig_words(struct span *words, size_t count, struct query_rules *options)
 {
 	size_t kept = 0;
 
 	for (size_t i = 0; i < count; i++) {
-		*naptr |= span_is(words[i], "NAPTR");
+		options->naptr |= span_is(words[i], "NAPTR");
 		if (words[i].len > 5 || !span_among(words[i], "SRV IN NAPTR -t"))
+			words[kept++] = words[i];
+	}
+	/* In "https tcp example.com" the word is a service. */
+	if (kept < 2 || !query_words_are_free(options) || options->discover ||
+	    (kept >= 3 && label_is_protocol(words[1])))
+		return kept;
+	count = kept;
+	for (size_t i = kept = 0; i < count; i++) {
+		if (span_among(words[i], "HTTPS SVCB"))
+			options->svcb = rrtype_named(words[i])->code;
+		else
 			words[kept++] = words[i];
 	}
 	return kept;
@@ -63,7 +75,8 @@ query_take_protocol(const struct span *words, size_t count, struct query_rules *
 {
 	const struct known_service *known;
 
-	if (count < 2 || !query_words_are_free(options) || options->discover || options->naptr)
+	if (count < 2 || !query_words_are_free(options) || options->discover || options->naptr ||
+	    options->svcb)
 		return false;
 	for (size_t i = 1; i < count; i++)
 		if (!name_text_has_dot(words[i]))
@@ -188,6 +201,8 @@ parse_word(struct query *query, struct span text, const struct query_rules *opti
 	bool known = scheme.len > 0 && uri_scheme_is_known(scheme),
 	     of_domains = options->discover || options->service != NULL;
 
+	const struct scheme *pasted;
+
 	if (uri_is_number(text) || is_private_number(text, options))
 		return uri_parse_number(query, text, options, arena, error);
 	if (owner != NULL && of_domains)
@@ -202,6 +217,11 @@ parse_word(struct query *query, struct span text, const struct query_rules *opti
 		                   "@ or the scheme")
 		             : parse_name(query, span_cut(&domain, ":"), options, arena, error);
 	}
+	owner = options->profile;
+	if (scheme.len > 0 && !options->naptr &&
+	    (pasted = catalog_pasted_scheme(scheme, &owner)) != NULL)
+		return uri_parse_scheme(
+		    query, owner, pasted, span_from(text, scheme.len + 1), arena, error);
 	if (known || (scheme.len > 0 && options->naptr))
 		return uri_parse(query, text, options, arena, error);
 	if (options->profile != NULL)
@@ -265,7 +285,10 @@ query_parse(struct query *query, const struct span *words, size_t count,
 
 	last = paste_drop_prefix(paste_unwrap(last));
 	censored = secret_censor(arena, last, options->naptr);
-	*query = (struct query){.kind = options->naptr ? QUERY_NAPTR : QUERY_NAME,
+	*query = (struct query){.kind = options->naptr ? QUERY_NAPTR
+	        : options->svcb                        ? QUERY_SVCB
+	                                               : QUERY_NAME,
+	    .type = options->svcb,
 	    .text = censored.shown,
 	    .raw_password = needs_escaping(censored.user_info)};
 	if (count == 3) {

@@ -13,14 +13,15 @@ struct query_rules {
 	const uint8_t *enum_suffix; /* NULL for e164.arpa. */
 	bool naptr, discover;
 	bool search;
+	uint16_t svcb; /* The type, if SVCB or HTTPS was asked for. */
 };
 
 #define QUERY_SEPARATORS " \t,;"
 
 /* Turns sip/udp and the like into _sip._udp; NULL if it is not of that form. */
 const char *query_service_labels(struct arena *arena, const char *text);
-/* Removes SRV, IN, NAPTR and -t, and returns how many words are left. */
-size_t query_drop_dig_words(struct span *words, size_t count, bool *naptr);
+/* Moves the names of types, IN and -t into the rules, and returns how many words are left. */
+size_t query_drop_dig_words(struct span *words, size_t count, struct query_rules *options);
 /* If the first word is a protocol and the others are domains, sets that in the rules. */
 bool query_take_protocol(const struct span *words, size_t count, struct query_rules *options);
 /* Whether nothing in the rules says what a lone word is. */

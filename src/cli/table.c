@@ -25,7 +25,7 @@ const struct option option_table[] = {
 	{OPTION_TEXT, AT(column), 0, "column", "NAME|N", .help = "the list's column that has the queries"},
 	{OPTION_NUMBER, AT(concurrency), 0, "concurrency", "N", "most questions in flight", PORTS},
 	{OPTION_RATE, AT(spacing), 0, "rate", "N", .help = "+per second"},
-	{OPTION_TEXT, AT(type), 't', NULL, "TYPE", .choices = "SRV NAPTR", .nslookup = "type ty q query querytype"},
+	{OPTION_TEXT, AT(type), 't', NULL, "TYPE", .choices = "SRV NAPTR SVCB HTTPS", .nslookup = "type ty q query querytype"},
 	{OPTION_LIST, AT(queries), 'q', NULL, .value = "NAME"},
 	{OPTION_TEXT, AT(class), 'c', NULL, "CLASS", .choices = "IN", .nslookup = "class cl"},
 
@@ -42,7 +42,8 @@ const struct option option_table[] = {
 	{OPTION_NUMBER, AT(tries), 0, "tries", "N", "+tries per server (3)", "tries", PORTS, .nslookup = "retry"},
 	{OPTION_SECONDS, AT(deadline), 0, "deadline", "S", .help = "seconds for all DNS work of a query (15)"},
 	{OPTION_FLAG, AT(tcp), 0, "tcp", NULL, "ask over TCP", .plus = "tcp vc"},
-	{OPTION_FLAG, AT(tls), 0, "tls", NULL, "+over verified TLS", .plus = "tls"},
+	{OPTION_FLAG, AT(tls), 0, "tls", NULL, "+over TLS", .plus = "tls"},
+	{OPTION_FLAG, AT(https), 0, "https", NULL, "+over HTTPS", .plus = "https https-post"},
 	{OPTION_TEXT, AT(tls_ca), 0, "tls-ca", "FILE", "trust these certificates", .plus = "tls-ca"},
 	{OPTION_TEXT, AT(tls_name), 0, "tls-name", "NAME", "+expect this name", .plus = "tls-hostname"},
 	{OPTION_NUMBER, AT(bufsize), 0, "bufsize", "N", "EDNS size (1232)", "bufsize", .least = 512, .most = UINT16_MAX},

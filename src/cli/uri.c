@@ -22,6 +22,16 @@ parse_well_known(struct query *query, struct span label, const char *suffix, str
 }
 
 bool
+uri_parse_scheme(struct query *query, const struct protocol *protocol, const struct scheme *scheme,
+    struct span rest, struct arena *arena, struct error *error)
+{
+	query->kind = QUERY_PROFILE;
+	query->profile = protocol;
+	query->secure = scheme->secure;
+	return scheme->parse(query, span_from(rest, span_starts(rest, "//") ? 2 : 0), arena, error);
+}
+
+bool
 uri_parse(struct query *query, struct span text, const struct query_rules *options,
     struct arena *arena, struct error *error)
 {
@@ -36,10 +46,7 @@ uri_parse(struct query *query, struct span text, const struct query_rules *optio
 	if (options->profile != NULL && options->profile != protocol)
 		return FAIL(error, "its scheme is for the %s profile, not for %s", protocol->name,
 		    options->profile->name);
-	query->kind = QUERY_PROFILE;
-	query->profile = protocol;
-	query->secure = scheme->secure;
-	return scheme->parse(query, span_from(rest, span_starts(rest, "//") ? 2 : 0), arena, error);
+	return uri_parse_scheme(query, protocol, scheme, rest, arena, error);
 }
 
 bool

@@ -4,6 +4,9 @@
 
 #include "cli/query.h"
 
+/* `rest` is what follows the scheme's colon. */
+bool uri_parse_scheme(struct query *query, const struct protocol *protocol,
+    const struct scheme *scheme, struct span rest, struct arena *arena, struct error *error);
 bool uri_is_number(struct span text);
 /* Whether the scheme, in any case, picks a profile or an application. */
 bool uri_scheme_is_known(struct span scheme);

@@ -1,6 +1,7 @@
 #include "dns/answer.h"
 
 #include "dns/limits.h"
+#include "dns/svcb.h"
 #include "util/table.h"
 
 uint32_t
@@ -84,7 +85,9 @@ static int
 by_rank(const void *left, const void *right)
 {
 	const struct rr *a = left, *b = right;
-	int order = a->type == TYPE_NAPTR || a->type == TYPE_URI ? memcmp(a->data, b->data, 4) : 0;
+	int order = a->type == TYPE_NAPTR || a->type == TYPE_URI ? memcmp(a->data, b->data, 4)
+	    : rrtype_is_svcb(a->type)                            ? memcmp(a->data, b->data, 2)
+	                                                         : 0;
 
 	return order != 0 ? order : COMPARE(a->index, b->index);
 }
@@ -354,7 +357,7 @@ answer_exchange(const struct answer *answer)
 const char *
 dns_transport_name(enum dns_transport transport)
 {
-	static const char *const names[] = {"UDP", "TCP", "TLS", "file"};
+	static const char *const names[] = {"UDP", "TCP", "TLS", "HTTPS", "file"};
 
 	return names[transport];
 }

@@ -26,6 +26,7 @@ enum dns_transport {
 	OVER_UDP,
 	OVER_TCP,
 	OVER_TLS,
+	OVER_HTTPS,
 	FROM_FILE,
 };
 

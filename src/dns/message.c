@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "dns/ldns.h"
+#include "dns/svcb.h"
 
 #define OPTION_EDE 15
 #define RRSIG_FIXED_SIZE 18
@@ -133,7 +134,8 @@ read_record(struct message *message, const uint8_t *wire, const struct frame *fr
 	uint8_t *data;
 	struct rr rr;
 
-	if (!rdata_fits(type, wire, frame->data, frame->end, &compressed))
+	if (!rdata_fits(type, wire, frame->data, frame->end, &compressed) ||
+	    (compressed && rrtype_is_svcb(type->code)))
 		return false;
 	if (frame->type == TYPE_SOA && frame->section == SECTION_AUTHORITY)
 		data = soa_numbers(&message->arena, wire + frame->end, &len);

@@ -4,6 +4,7 @@
 
 #include "dns/address.h"
 #include "dns/ldns.h"
+#include "dns/svcb.h"
 
 /* clang-format off */
 static const struct rrtype types[] = {
@@ -22,6 +23,8 @@ static const struct rrtype types[] = {
 	{TYPE_DNAME, "DNAME", {{FIELD_NAME, "target"}}},
 	{TYPE_PTR, "PTR", {{FIELD_NAME, "target"}}},
 	{TYPE_TXT, "TXT", {{FIELD_STRINGS, "text"}}},
+	{TYPE_HTTPS, "HTTPS", {{FIELD_U16, "priority"}, {FIELD_NAME, "target"}, {FIELD_PARAMS, "parameters"}}},
+	{TYPE_SVCB, "SVCB", {{FIELD_U16, "priority"}, {FIELD_NAME, "target"}, {FIELD_PARAMS, "parameters"}}},
 	{TYPE_TLSA, "TLSA", {{FIELD_BYTES, "data"}}},
 	{TYPE_DS, "DS", {{FIELD_BYTES, "data"}}},
 	{TYPE_URI, "URI", {{FIELD_U16, "priority"}, {FIELD_U16, "weight"}, {FIELD_REST, "target"}}},
@@ -40,7 +43,7 @@ rrtype_find(uint16_t code)
 bool
 rrtype_is_listed(uint16_t code)
 {
-	return code == TYPE_SRV || code == TYPE_NAPTR;
+	return code == TYPE_SRV || code == TYPE_NAPTR || rrtype_is_svcb(code);
 }
 
 const struct rrtype *
@@ -90,6 +93,7 @@ field_size(enum field_kind kind, const uint8_t *wire, size_t at, size_t end, boo
 			next += wire[next] + 1U;
 		break;
 	case FIELD_REST:
+	case FIELD_PARAMS:
 	case FIELD_BYTES:
 		next = end;
 		break;
@@ -105,7 +109,7 @@ rdata_fits(const struct rrtype *type, const uint8_t *wire, size_t at, size_t end
 	for (const struct field *f = type->fields; f->kind != FIELD_END; f++) {
 		size_t size = field_size(f->kind, wire, at, end, compressed);
 
-		if (size == 0)
+		if (size == 0 && f->kind != FIELD_PARAMS)
 			return false;
 		at += size;
 	}
@@ -164,7 +168,8 @@ rr_soa_minimum(const struct rr *rr)
 size_t
 rr_stored_size(const struct rr *rr)
 {
-	return rr->len + (rr->flags & RR_LOST_BACKSLASH ? rr->data[rr->len] + 1U : 0);
+	return rr->len +
+	    (rr->flags & (RR_LOST_BACKSLASH | RR_UNPARSED) ? rr->data[rr->len] + 1U : 0);
 }
 
 int
@@ -276,8 +281,13 @@ field_format(struct buf *out, enum field_kind kind, const uint8_t *data, size_t 
 	case FIELD_NAME:
 		name_format(out, data);
 		break;
+	case FIELD_PARAMS:
 	case FIELD_BYTES:
-		buf_hex(out, data, len);
+		if (kind == FIELD_PARAMS &&
+		    svcb_fault((struct span){(const char *)data, len}) == NULL)
+			svcb_format(out, (struct span){(const char *)data, len});
+		else
+			buf_hex(out, data, len);
 		break;
 	case FIELD_REST:
 		string_format(out, (struct span){(const char *)data, len});
@@ -295,10 +305,16 @@ rr_format_data(struct buf *out, const struct rr *rr)
 {
 	size_t at = 0;
 
+	if (rrtype_is_svcb(rr->type) &&
+	    (svcb_fault(rr_svcb(rr).params) || svcb_contradiction(rr_svcb(rr).params))) {
+		buf_printf(out, "\\# %u ", rr->len);
+		buf_hex(out, rr->data, rr->len);
+		return;
+	}
 	for (const struct field *f = rrtype_find(rr->type)->fields; f->kind != FIELD_END; f++) {
 		size_t size = field_size(f->kind, rr->data, at, rr->len, NULL);
 
-		if (at > 0)
+		if (at > 0 && size > 0)
 			buf_putc(out, ' ');
 		field_format(out, f->kind, rr->data + at, size);
 		at += size;

@@ -21,6 +21,8 @@ enum {
 	TYPE_NSEC = 47,
 	TYPE_NSEC3 = 50,
 	TYPE_TLSA = 52,
+	TYPE_SVCB = 64,
+	TYPE_HTTPS = 65,
 	TYPE_URI = 256,
 	TYPE_MADE = 65534, /* srvq's own, for ALIAS and the like: the server makes the addresses. */
 	TYPE_OTHER = 65535, /* And for a type that has no number. */
@@ -41,6 +43,9 @@ enum {
 	RR_COMPRESSED = 1, /* A name in the data came as a pointer. */
 	/* The regexp as its author meant it follows the data, as a string. */
 	RR_LOST_BACKSLASH = 2,
+	/* Its text could not be read. The data is a malformed stand-in, and the reason follows it.
+	 */
+	RR_UNPARSED = 16,
 	RR_REPEATED = 4,    /* Its file has it more than once. */
 	RR_ALTERNATIVE = 8, /* The server gives only some of such records at a time. */
 };
@@ -89,6 +94,7 @@ enum field_kind {
 	FIELD_REGEXP,  /* A string in which backslashes matter. */
 	FIELD_STRINGS, /* To the end of the data, as is ... */
 	FIELD_REST,    /* ... text without a length byte, ... */
+	FIELD_PARAMS,  /* ... SVCB's parameters, which may be none and may be malformed, ... */
 	FIELD_BYTES,   /* ... and data that is only read from replies, never from files. */
 };
 
@@ -156,7 +162,7 @@ uint32_t rr_soa_minimum(const struct rr *rr);
 struct span rr_txt_attribute(const struct rr *txt, const char *key);
 /* The character-string at `*p`; moves past it. */
 struct span string_next(const uint8_t **p);
-/* The data with what follows it under RR_LOST_BACKSLASH. */
+/* The data with what follows it under RR_LOST_BACKSLASH and RR_UNPARSED. */
 size_t rr_stored_size(const struct rr *rr);
 /* Takes two records; it suits mem_sort. */
 int rr_compare_data(const void *left, const void *right);

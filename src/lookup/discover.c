@@ -120,6 +120,17 @@ find_services(struct walk *walk)
 	    ? fetch_need(&walk->lookup->fetcher, walk->domain, TYPE_NAPTR, STAGE_PLAN)
 	    : NULL;
 
+	EACH_PROTOCOL (protocol) {
+		const struct fetch *set = protocol->binding && protocol->binding->bare &&
+		        walk->options->check && !walk->query->account
+		    ? fetch_need(
+		          &walk->lookup->fetcher, walk->domain, protocol->binding->type, STAGE_PLAN)
+		    : NULL;
+
+		if (set != NULL && set->answer != NULL &&
+		    set->records.len + set->answer->malformed > 0)
+			add_protocol(walk, protocol);
+	}
 	if (!find_sets(walk))
 		return false;
 	if (rules != NULL)

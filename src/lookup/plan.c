@@ -4,6 +4,7 @@
 #include "lookup/hosts.h"
 #include "lookup/naptr.h"
 #include "lookup/profile.h"
+#include "lookup/svcb.h"
 #include "lookup/vet.h"
 
 /*
@@ -66,6 +67,9 @@ walk_once(struct walk *walk)
 		break;
 	case QUERY_PROFILE:
 		profile_walk(walk);
+		break;
+	case QUERY_SVCB:
+		svcb_walk_name(walk);
 		break;
 	case QUERY_DIRECT:
 		walk_direct(walk);
@@ -148,6 +152,10 @@ fall_back(struct walk *walk)
 	bool found = false;
 	struct address literal;
 
+	if (walk->fallback_host != NULL) {
+		typed = walk->fallback_host;
+		port = walk->fallback_port;
+	}
 	if (query->kind == QUERY_NAME) {
 		struct service_name parts = service_name_of(typed);
 
@@ -180,6 +188,8 @@ fall_back(struct walk *walk)
 
 		entry->ttl = found ? ttl : 0;
 		entry->domain = name;
+		if (walk->fallback_host != NULL && service->transport != NULL)
+			entry->service = service;
 	}
 }
 
@@ -190,7 +200,7 @@ add_domain_for_client(struct walk *walk)
 	const struct service *service = walk->report->entries.at[0].service;
 
 	if (client == NULL || !(client->flags & CLIENT_THEN_DOMAIN) || service == NULL ||
-	    walk->query->kind != QUERY_NAME || walk->query->listed)
+	    (walk->query->kind != QUERY_NAME && walk->fallback_host == NULL) || walk->query->listed)
 		return;
 	walk->fallback = (struct services){{service}, 1};
 	fall_back(walk);
@@ -226,6 +236,7 @@ plan_make(struct lookup *lookup)
 	if (walk_waiting(&walk) || walk_concluded(&walk) ||
 	    (walk.found &&
 	        (report->query.kind == QUERY_DISCOVER ||
+	            (report->query.kind == QUERY_SVCB && report->query.listed) ||
 	            (report->query.kind == QUERY_NAPTR_LINT &&
 	                walk.misses[STATUS_FAILURE] == NULL))))
 		return;

@@ -193,7 +193,8 @@ profile_use_literal(struct walk *walk, const struct services *picked)
 	bool usual =
 	    walk->protocol->flags & PROTOCOL_USUAL_PORT && query->port == picked->at[0]->port;
 
-	if (query->literal.len == 0 && (query->port == 0 || usual))
+	if (walk->protocol->binding != NULL ||
+	    (query->literal.len == 0 && (query->port == 0 || usual)))
 		return false;
 	if (!(walk->protocol->flags & PROTOCOL_LITERALS) || chosen.len == 0) {
 		report_fail(walk->report, STATUS_INVALID,

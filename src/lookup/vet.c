@@ -30,7 +30,11 @@ vet_plain_name(struct walk *walk, const struct fetch *set)
 	const struct entry *entry = walk->report->entries.at;
 	const uint8_t *name = walk->domain;
 
-	if (walk->report->entries.len == 0 || entry->service == NULL || walk->by_naptr ||
+	if (walk->report->entries.len == 0 || entry->service == NULL)
+		return;
+	if (entry->service->note != NULL && walk->options->check && walk->options->client == NULL)
+		walk_note(walk, entry->service->note);
+	if (walk->by_naptr ||
 	    (entry->service->tried_first == NULL &&
 	        (entry->protocol == NULL || entry->protocol->vet == NULL)))
 		return;

@@ -27,6 +27,8 @@ struct walk {
 	bool found;                                   /* There were records for this client. */
 	const struct fetch *misses[STATUS_CANCELLED]; /* The first that came to each status. */
 	struct services fallback;                     /* To use if it stays at no entries. */
+	const uint8_t *fallback_host; /* These two, if the query does not give them. */
+	uint16_t fallback_port;
 	struct span naptr_service; /* The profile's, or that of --naptr-service. */
 	bool address_only;         /* The fallback is what the query asked for. */
 };

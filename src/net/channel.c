@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "dns/ldns.h"
+#include "net/doh.h"
 #include "net/socket.h"
 #include "net/stream.h"
 #include "util/random.h"
@@ -17,6 +18,7 @@
 struct transport {
 	struct loop *loop;
 	struct tls *tls;
+	struct http http;
 	size_t sockets, most_sockets;
 	/* One query packet is reused: making and freeing one costs more than all the rest. */
 	ldns_pkt *packet;
@@ -47,7 +49,10 @@ transport_new(struct loop *loop, struct tls *tls)
 	struct transport *transport = mem_alloc(sizeof *transport);
 	ldns_rdf *owner = ldns_rdf_new(LDNS_RDF_TYPE_DNAME, 1, mem_zero(NAME_SIZE));
 
-	*transport = (struct transport){.loop = loop, .tls = tls, .wire = ldns_buffer_new(512)};
+	*transport = (struct transport){.loop = loop,
+	    .tls = tls,
+	    .http = {.loop = loop, .tls = tls, .one_connection = true},
+	    .wire = ldns_buffer_new(512)};
 	if (owner != NULL)
 		transport->packet =
 		    ldns_pkt_query_new(owner, LDNS_RR_TYPE_SRV, LDNS_RR_CLASS_IN, 0);
@@ -60,6 +65,7 @@ transport_new(struct loop *loop, struct tls *tls)
 void
 transport_free(struct transport *transport)
 {
+	http_close(&transport->http);
 	ldns_pkt_free(transport->packet);
 	ldns_buffer_free(transport->wire);
 	free(transport);
@@ -128,6 +134,8 @@ channel_cancel(struct pending_exchange *pending)
 {
 	struct channel *channel = pending->channel;
 
+	if (pending->doh != NULL)
+		doh_cancel(pending);
 	if (channel == NULL)
 		return;
 	pending->channel = NULL;
@@ -337,7 +345,7 @@ channel_prepare(struct transport *transport, struct server *server, bool stream)
 {
 	struct channel *channel;
 
-	if ((stream ? server->stream : server->datagrams) != NULL)
+	if ((stream ? server->stream : server->datagrams) != NULL || server->url != NULL)
 		return true;
 	if (transport->sockets > 0 && transport->most_sockets == 0)
 		transport->most_sockets =
@@ -361,6 +369,12 @@ channel_send(struct transport *transport, struct server *server, struct pending_
 	struct channel *channel = form.stream ? server->stream : server->datagrams;
 	struct span query;
 
+	if (server->url != NULL) { /* The ID stays 0 (RFC 8484 section 4.1). */
+		pending->turn = pending->sent;
+		doh_send(&transport->http, server, pending,
+		    query = build_query(transport, pending, form));
+		return query;
+	}
 	if (channel == NULL)
 		channel = channel_new(transport, server, form.stream);
 	do

@@ -2,42 +2,13 @@
 #ifndef SRVQ_NET_CHANNEL_H
 #define SRVQ_NET_CHANNEL_H
 
+#include "net/exchange.h"
 #include "net/loop.h"
 #include "net/server.h"
 #include "net/tls.h"
 
 /* What all channels share. */
 struct transport;
-
-enum exchange_event_kind {
-	EVENT_STRAY, /* Something else arrived, and the wait goes on. The others end it. */
-	EVENT_REPLY, /* Source, ID and question match. */
-	EVENT_UNREACHABLE,
-	EVENT_UNTRUSTED,
-	EVENT_BROKEN, /* The connection was made, and then came to nothing. */
-	EVENT_RESEND, /* The server closed a connection that had carried others. */
-};
-
-struct exchange_event {
-	enum exchange_event_kind kind;
-	struct span message;
-	int code;      /* An errno, or 0. */
-	bool no_route; /* This machine, or its network, has no way there. */
-	const char *why;
-};
-
-/* One message that waits for its reply. */
-struct pending_exchange {
-	struct list link;
-	/* Never called from inside channel_send. */
-	void (*notify)(struct pending_exchange *pending, const struct exchange_event *event);
-	const struct question *question;
-	struct channel *channel;
-	size_t place; /* Among the channel's messages. */
-	usec sent;
-	usec turn; /* When the server came to it, as far as is known. */
-	uint16_t id;
-};
 
 struct query_form {
 	bool stream, recurse, dnssec;

@@ -40,8 +40,9 @@ http_close(struct http *http)
 
 #define FUNCTIONS(X) \
 	X(curl_easy_init) \
-	X(curl_easy_cleanup) X(curl_easy_setopt) X(curl_easy_getinfo) X(curl_easy_strerror) \
-	    X(curl_multi_init) X(curl_multi_cleanup) X(curl_multi_setopt) X(curl_multi_add_handle) \
+	X(curl_easy_cleanup) \
+	X(curl_easy_setopt) X(curl_easy_getinfo) X(curl_easy_strerror) X(curl_multi_init) \
+	    X(curl_multi_cleanup) X(curl_multi_setopt) X(curl_multi_add_handle) \
 	        X(curl_multi_remove_handle) X(curl_multi_assign) X(curl_multi_socket_action) \
 	            X(curl_multi_info_read) X(curl_slist_append) X(curl_slist_free_all)
 LIBRARY(curl, "libcurl.so.4", "libcurl4", FUNCTIONS)
@@ -193,6 +194,8 @@ open_multi(struct http *http)
 	curl.curl_multi_setopt(http->multi, CURLMOPT_SOCKETDATA, http);
 	curl.curl_multi_setopt(http->multi, CURLMOPT_TIMERFUNCTION, set_timer);
 	curl.curl_multi_setopt(http->multi, CURLMOPT_TIMERDATA, http);
+	curl.curl_multi_setopt(
+	    http->multi, CURLMOPT_MAX_HOST_CONNECTIONS, (long)http->one_connection);
 }
 
 static void

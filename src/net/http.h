@@ -13,6 +13,7 @@
 struct http {
 	struct loop *loop;
 	struct tls *tls;
+	bool one_connection; /* To each address; further requests wait. */
 	void *multi;
 	struct timer timer;
 };

@@ -243,7 +243,7 @@ weigh_reply(struct logged_exchange *x, const struct message *reply, usec now)
 }
 
 static void
-read_reply(struct logged_exchange *x, struct span wire, usec now)
+read_reply(struct logged_exchange *x, struct span wire, uint32_t age, usec now)
 {
 	struct pending_question *p = x->owner;
 	struct message *reply = &p->stub->reply;
@@ -251,6 +251,8 @@ read_reply(struct logged_exchange *x, struct span wire, usec now)
 	enum retry_event event;
 
 	message_parse(reply, (const uint8_t *)wire.at, wire.len);
+	for (size_t i = 0; i < reply->records.len && age > 0; i++) /* RFC 8484 section 5.1 */
+		reply->records.at[i].ttl -= MIN(age, reply->records.at[i].ttl);
 	event = weigh_reply(x, reply, now);
 	exchange->result = EXCHANGE_REPLY;
 	exchange->flags = reply->flags;
@@ -306,7 +308,7 @@ hear(struct pending_exchange *pending, const struct exchange_event *event)
 	}
 	x->exchange.time = now - pending->sent;
 	if (event->kind == EVENT_REPLY) {
-		read_reply(x, event->message, now);
+		read_reply(x, event->message, event->age, now);
 		return;
 	}
 	x->exchange.result = event->no_route ? EXCHANGE_NO_ROUTE : EXCHANGE_ERROR;
@@ -343,9 +345,10 @@ pending_send(struct pending_question *p)
 	p->history = HISTORY_NONE;
 	x->exchange = (struct exchange){
 	    .server = server->at,
-	    .transport = server->tls_name ? OVER_TLS
-	        : attempt.stream          ? OVER_TCP
-	                                  : OVER_UDP,
+	    .transport = server->url ? OVER_HTTPS
+	        : server->tls_name   ? OVER_TLS
+	        : attempt.stream     ? OVER_TCP
+	                             : OVER_UDP,
 	    .result = EXCHANGE_TIMEOUT,
 	    .edns = attempt.edns,
 	    .query = keep(p, channel_send(stub->transport, server, &x->pending, form)),

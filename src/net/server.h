@@ -10,6 +10,7 @@ struct server {
 	struct list link; /* Among the servers that have a queue. */
 	struct endpoint at;
 	const char *tls_name; /* NULL for clear text. */
+	const char *url;      /* With this, it is asked over HTTPS. */
 	bool is_resolver;     /* The user named it, or resolv.conf did. */
 
 	struct flow flow;

@@ -187,9 +187,10 @@ add_entry(struct grid *grid, const struct entry *entry, bool transports, bool in
 {
 	grid_end_row(grid);
 	grid_add(grid, PLAIN, "%zu", entry->rank);
-	if (entry->source == ENTRY_SRV || entry->source == ENTRY_URI) {
+	if (entry->source == ENTRY_SRV || entry->source == ENTRY_URI ||
+	    entry->source == ENTRY_SVCB) {
 		grid_add(grid, PLAIN, "%u", entry->priority);
-		grid_add(grid, PLAIN, "%u", entry->weight);
+		grid_add(grid, PLAIN, entry->source == ENTRY_SVCB ? "-" : "%u", entry->weight);
 		add_chance(grid, entry->chance);
 	} else {
 		grid_add(grid, DIM, "-");
@@ -201,7 +202,12 @@ add_entry(struct grid *grid, const struct entry *entry, bool transports, bool in
 	if (instances)
 		escape_text(&grid->cell, entry->instance, grid->style->unicode);
 	grid_take(grid, PLAIN);
-	grid_add(grid, PLAIN, "%s", transports && entry->transport ? entry->transport : "");
+	buf_puts(&grid->cell, transports && entry->transport ? entry->transport : "");
+	for (size_t i = 0; i < entry->alpn.len; i++) {
+		buf_puts(&grid->cell, i > 0 ? "," : grid->cell.len > 0 ? " " : "");
+		escape_text(&grid->cell, entry->alpn.at[i], false);
+	}
+	grid_take(grid, PLAIN);
 	put_target(&grid->cell, entry);
 	grid_take(grid, entry->usable ? BOLD : DIM);
 	add_reach(grid, entry, "");
@@ -320,6 +326,8 @@ put_listed(struct page *page, const struct report *report)
 		add_reach(&grid, entry, ";");
 	}
 	EACH (const struct rr, rr, fetch->records) {
+		if (rr->flags & RR_UNPARSED)
+			continue;
 		if (rr->type != TYPE_SRV) {
 			add_record(&grid, rr);
 		} else if (name_is_root(rr_srv(rr).target)) {

@@ -1,6 +1,7 @@
 /* One object for each query, on one line. man/srvq.schema.json describes it. */
 #include "output/json.h"
 
+#include "dns/svcb.h"
 #include "output/writers.h"
 
 static void
@@ -60,6 +61,50 @@ put_naptr(struct buf *out, const struct rr *rr)
 	json_name(out, "replacement", naptr.replacement);
 }
 
+static void
+put_parameter(struct buf *out, struct svcb_param param)
+{
+	struct buf text = {0};
+
+	json_separate(out);
+	buf_putc(out, '"');
+	svcb_format_key(out, param.key);
+	buf_puts(out, "\":");
+	if (svcb_key_is_list(param.key)) {
+		for (buf_putc(out, '['); param.value.len > 0; text.len = 0) {
+			svcb_next_item(&param, &text);
+			json_span(out, NULL, (struct span){text.data, text.len});
+		}
+		buf_putc(out, ']');
+	} else if (param.key == KEY_NO_DEFAULT_ALPN || param.key == KEY_OHTTP) {
+		buf_puts(out, "true");
+	} else if (param.key == KEY_PORT) {
+		svcb_format_value(out, param);
+	} else {
+		svcb_format_value(&text, param);
+		escape_json(out, (struct span){buf_text(&text), text.len});
+	}
+	buf_clear(&text);
+}
+
+static void
+put_svcb(struct buf *out, const struct rr *rr)
+{
+	struct svcb svcb = rr_svcb(rr);
+	struct svcb_param param;
+
+	json_uint(out, "priority", svcb.priority);
+	json_name(out, "target", svcb.target);
+	if (svcb_fault(svcb.params) != NULL) {
+		json_hex(out, "malformed", svcb.params.at, svcb.params.len);
+		return;
+	}
+	json_raw(out, "params", "{");
+	while (svcb_next(&svcb.params, &param))
+		put_parameter(out, param);
+	buf_putc(out, '}');
+}
+
 /* The records of a set start alike, so that part is made once and then copied. */
 struct recorder {
 	struct buf *out;
@@ -91,7 +136,7 @@ put_record(void *context, const struct rr *rr)
 {
 	struct buf *out = ((struct recorder *)context)->out;
 
-	if (rr->type != TYPE_SRV && rr->type != TYPE_NAPTR)
+	if (rr->type != TYPE_SRV && !rrtype_is_listed(rr->type))
 		return;
 	put_record_head(context, rr);
 	JSON_NEXT_UINT(out, "ttl", rr->ttl);
@@ -103,7 +148,7 @@ put_record(void *context, const struct rr *rr)
 		JSON_NEXT_UINT(out, "port", srv.port);
 		json_name(out, "target", srv.target);
 	} else {
-		put_naptr(out, rr);
+		(rr->type == TYPE_NAPTR ? put_naptr : put_svcb)(out, rr);
 	}
 	buf_putc(out, '}');
 }
@@ -190,6 +235,12 @@ put_entry(struct buf *out, const struct report *report, const struct entry *entr
 		put_probes(out, entry);
 	if (entry->uri.len > 0)
 		json_span(out, "uri", entry->uri);
+	if (entry->source == ENTRY_SVCB) {
+		json_raw(out, "alpn", "[");
+		for (size_t i = 0; i < entry->alpn.len; i++)
+			json_span(out, NULL, entry->alpn.at[i]);
+		buf_putc(out, ']');
+	}
 	if (entry->shares != NULL) {
 		json_raw(out, "clients", "{");
 		EACH_CLIENT(client)
@@ -265,7 +316,8 @@ put_exchange(void *context, const uint8_t *name, uint16_t type, const struct exc
 	json_text(out, "type", rrtype_find(type)->name);
 	json_text(
 	    out, "server", x->transport == FROM_FILE ? NULL : endpoint_text(&arena, &x->server));
-	json_text(out, "transport", (const char *[]){"udp", "tcp", "tls", "file"}[x->transport]);
+	json_text(
+	    out, "transport", (const char *[]){"udp", "tcp", "tls", "https", "file"}[x->transport]);
 	json_raw(out, "edns", x->edns ? "true" : "false");
 	json_time(out, x->time);
 	json_uint(out, "sent", x->query.len);

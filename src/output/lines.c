@@ -1,4 +1,5 @@
 /* The formats that print only data, a line at a time. */
+#include "dns/svcb.h"
 #include "output/template.h"
 #include "output/writers.h"
 
@@ -29,11 +30,37 @@ template_report(struct page *page, const struct report *report)
 	template_each(report, template_needs(template_of(page->style), true), put_line, page);
 }
 
+/* The aliases, and then the endpoints in contact order. */
+static void
+put_bindings(struct buf *out, const struct report *report)
+{
+	const struct rr *last = NULL;
+
+	for (size_t i = 0; i < report->sets.len && !report->narrowed; i++) {
+		EACH (const struct rr, rr, report->sets.at[i].fetch->records) {
+			if (rr_svcb(rr).priority == 0) {
+				rr_format_data(out, rr);
+				buf_putc(out, '\n');
+			}
+		}
+	}
+	EACH (const struct entry, entry, report->entries) {
+		if (entry->kept && entry->source == ENTRY_SVCB && entry->rr != last) {
+			rr_format_data(out, last = entry->rr);
+			buf_putc(out, '\n');
+		}
+	}
+}
+
 void
 short_report(struct page *page, const struct report *report)
 {
 	struct buf *out = &page->out;
 
+	if (report->sets.len > 0 && rrtype_is_svcb(report->sets.at[0].fetch->question.type)) {
+		put_bindings(out, report);
+		return;
+	}
 	EACH (const struct entry, entry, report->entries) {
 		if (entry->kept)
 			buf_printf(out, "%u %u %u %s%s\n", entry->priority, entry->weight,

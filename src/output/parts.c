@@ -116,7 +116,8 @@ each_record(
 		for (size_t i = 0; i < set->fetch->aliases.len; i++)
 			visit(context, set->fetch->aliases.at[i]);
 		EACH (const struct rr, rr, set->fetch->records)
-			visit(context, rr);
+			if (!(rr->flags & RR_UNPARSED))
+				visit(context, rr);
 	}
 }
 

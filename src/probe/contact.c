@@ -38,7 +38,7 @@ choose_test(struct probe *probe, const struct entry *entry, const struct contact
 	}
 	/* A protocol label that is not a transport, such as a tag, leaves TCP as the likely one. */
 	if (!span_among(over, "tcp tls ws wss"))
-		return !label_is_protocol(over) &&
+		return !label_is_protocol(over) && !span_is(over, "quic") &&
 		    (!options->all || (entry->rr != NULL && name_is_consul(entry->rr->owner)));
 	if (!options->all)
 		return true;

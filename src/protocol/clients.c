@@ -49,7 +49,7 @@ const struct client known_clients[] = {
 	.zeros = ZEROS_SHUFFLED,
 }, {
 	.name = "apt", .title = "apt", .source = "2.6, apt-pkg/contrib/srvrec.cc",
-	.draw = DRAW_EVEN, .most_bytes = 512, .flags = CLIENT_READS_PART | CLIENT_NO_ALIAS | CLIENT_THEN_DOMAIN,
+	.draw = DRAW_EVEN, .most_bytes = 512, .flags = CLIENT_READS_PART | CLIENT_NO_ALIAS | CLIENT_THEN_DOMAIN | CLIENT_SRV_FOR_URLS,
 },
 {0},
 };

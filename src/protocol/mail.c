@@ -112,11 +112,23 @@ static const struct service services[] = {
 };
 /* clang-format on */
 
+/* RFC 6068. Of several addresses, the first counts. */
+static bool
+parse_mailto(struct query *query, struct span rest, struct arena *arena, struct error *error)
+{
+	return query_set_host(query, uri_after_user(span_cut(&rest, "?,")), false, arena, error);
+}
+
+static const struct scheme pasted[] = {
+    {.name = "mailto", .parse = parse_mailto},
+    {0},
+};
+
 const struct protocol mail_protocol = {
     .name = "mail",
     .title = "IMAP, POP3 and submission (RFC 6186, RFC 8314)",
     .services = services,
     .combine = COMBINE_PRIORITY,
     .flags = PROTOCOL_ACCOUNTS,
-    .pasted_scheme = "mailto",
+    .pasted = pasted,
 };

@@ -3,6 +3,10 @@
 
 #include "dns/message.h"
 
+#define BROWSERS \
+	"browsers ignore these records, and use HTTPS records instead; apt uses them, as " \
+	"--client apt shows"
+
 /* clang-format off */
 const struct service other_services[] = {
 	{.labels = "_afs3-prserver._udp", .port = 7002},
@@ -21,8 +25,8 @@ const struct service other_services[] = {
 	{.labels = "_h323ls._udp", .port = 1719},
 	{.labels = "_hkp._tcp", .port = 11371},
 	{.labels = "_hkps._tcp", .port = HTTPS_PORT, .flags = SERVICE_SECURE},
-	{.labels = "_http._tcp", .port = HTTP_PORT},
-	{.labels = "_https._tcp", .port = HTTPS_PORT, .flags = SERVICE_SECURE},
+	{.labels = "_http._tcp", .port = HTTP_PORT, .note = BROWSERS},
+	{.labels = "_https._tcp", .port = HTTPS_PORT, .flags = SERVICE_SECURE, .note = BROWSERS},
 	{.labels = "_iax._udp", .port = 4569},
 	{.labels = "_ipp._tcp", .port = 631},
 	{.labels = "_ipps._tcp", .port = 631, .flags = SERVICE_SECURE},

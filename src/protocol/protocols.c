@@ -27,7 +27,9 @@
 	X(ntp) \
 	X(ipa) \
 	X(ceph) \
-	X(puppet)
+	X(puppet) \
+	X(https) \
+	X(dns)
 /* clang-format on */
 
 #define DECLARE(name) extern const struct protocol name##_protocol;

@@ -58,9 +58,9 @@ catalog_protocol(struct span name)
 }
 
 static const struct scheme *
-scheme_of(const struct protocol *protocol, struct span name)
+scheme_of(const struct scheme *table, struct span name)
 {
-	for (const struct scheme *s = protocol->schemes; s != NULL && s->name != NULL; s++)
+	for (const struct scheme *s = table; s != NULL && s->name != NULL; s++)
 		if (span_is(name, s->name))
 			return s;
 	return NULL;
@@ -69,12 +69,22 @@ scheme_of(const struct protocol *protocol, struct span name)
 const struct scheme *
 catalog_scheme(struct span name, const struct protocol **protocol)
 {
-	const struct scheme *scheme = *protocol ? scheme_of(*protocol, name) : NULL;
+	const struct scheme *scheme = *protocol ? scheme_of((*protocol)->schemes, name) : NULL;
 
 	EACH_PROTOCOL (other)
-		if (scheme == NULL && (scheme = scheme_of(other, name)) != NULL)
+		if (scheme == NULL && (scheme = scheme_of(other->schemes, name)) != NULL)
 			*protocol = other;
 	return scheme;
+}
+
+const struct scheme *
+catalog_pasted_scheme(struct span name, const struct protocol **protocol)
+{
+	EACH_PROTOCOL (other)
+		if ((*protocol == NULL || *protocol == other) &&
+		    scheme_of(other->pasted, name) != NULL)
+			return scheme_of((*protocol = other)->pasted, name);
+	return NULL;
 }
 
 const struct known_service *

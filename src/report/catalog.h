@@ -36,6 +36,8 @@ void catalog_init(const struct protocol *const *protocols, const struct service 
 const struct protocol *catalog_protocol(struct span name);
 /* Looks in `*protocol` first if that is set, and sets it to the scheme's. */
 const struct scheme *catalog_scheme(struct span name, const struct protocol **protocol);
+/* The same for the schemes in `pasted`, of that protocol or with NULL of any. */
+const struct scheme *catalog_pasted_scheme(struct span name, const struct protocol **protocol);
 /* By its first two labels, without underscores. Failing that, by the first alone. */
 const struct known_service *catalog_service(struct span service, struct span protocol);
 /* By all of its labels, as in _ldap._tcp.dc._msdcs. `domain`, unless NULL, gets the rest. */

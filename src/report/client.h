@@ -34,6 +34,7 @@ enum {
 	CLIENT_NO_ALIAS = 4,         /* A CNAME at the SRV name fails the lookup. */
 	CLIENT_THEN_DOMAIN = 8,      /* After the targets, it tries the domain itself. */
 	CLIENT_NO_NAPTR = 16,
+	CLIENT_SRV_FOR_URLS = 64,
 	CLIENT_READS_PART = 32, /* Of an answer that is too large, it uses the records that fit. */
 };
 

@@ -32,6 +32,8 @@ struct service {
 	const char *role;
 	const char *tags;                /* In NAPTR records; several are separated by spaces. */
 	const struct dialogue *dialogue; /* In place of the protocol's. */
+	const char *alpn;                /* In SVCB records, separated by spaces. */
+	const char *note;                /* For the check of its plain name. */
 	const char *tried_first; /* The label of a host under the domain that comes before SRV. */
 };
 
@@ -50,6 +52,15 @@ struct scheme {
 	/* `rest` is what follows the colon and any two slashes. */
 	bool (*parse)(
 	    struct query *query, struct span rest, struct arena *arena, struct error *error);
+};
+
+/* How a protocol uses SVCB (RFC 9460 section 2.4.3). Its services are its transports. */
+struct binding {
+	uint16_t type;
+	const char *label;        /* As in _dns.HOST, and _PORT._dns.HOST off the usual port. */
+	uint16_t port;            /* The usual one. */
+	bool bare;                /* On that port, the name has no label at all. */
+	const char *default_alpn; /* With one, clients can also do without the records. */
 };
 
 /* How the records of a protocol's several names come together. */
@@ -103,12 +114,14 @@ struct certificate_rule {
 struct walk;
 struct report;
 struct fetch;
+struct entry;
 
 struct protocol {
 	const char *name, *title;       /* The name is that of its profile. */
 	const struct service *services; /* The first one's role is the default. */
 	const struct scheme *schemes;
-	const char *pasted_scheme; /* Of URIs that stand for an account of it. */
+	const struct scheme
+	    *pasted;         /* These mean nothing special with --naptr or another profile. */
 	const char *sigils;  /* Its identifiers are one of these, a name, a colon and the domain. */
 	const char *use_srv; /* How to make a client that goes to a host use SRV instead. */
 	const char *secret_parameters; /* Of its URIs, beside those that say so by their names. */
@@ -128,6 +141,10 @@ struct protocol {
 	 */
 	void (*vet)(struct walk *walk, const struct fetch *set, const struct service *service);
 	void (*vet_naptr)(struct walk *walk, const struct fetch *set);
+
+	const struct binding *binding;
+	/* Is handed each entry that an SVCB record makes. */
+	void (*bound)(struct walk *walk, struct entry *entry);
 
 	struct certificate_rule certificate;
 	const char *alpn;

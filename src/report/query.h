@@ -13,6 +13,7 @@ enum query_kind {
 	QUERY_ENUM,
 	QUERY_DISCOVER,
 	QUERY_DIRECT,     /* A host and port, for a client that uses no SRV. */
+	QUERY_SVCB,       /* The SVCB or HTTPS set at the very name. */
 	QUERY_NAPTR_LINT, /* The rules of one owner, with no input to apply them to. */
 };
 
@@ -25,7 +26,7 @@ struct query {
 	bool listed;         /* srvq found the name itself, in a zone or by discovery. */
 	bool unasked;        /* Or its profile, so the options were not meant for that. */
 	bool pointed_at;     /* A NAPTR record of the zone names it. */
-	uint16_t type;       /* Of its set, if it is listed. */
+	uint16_t type;       /* Of its set, if it is listed or QUERY_SVCB. */
 	const uint8_t *stray_from; /* The zone of its file, if it is outside that. */
 	const uint8_t *zone;       /* The loaded zone that holds it, or NULL. */
 	const char *input;         /* For regexps. */
@@ -39,6 +40,7 @@ struct query {
 	struct address literal;
 	uint16_t port;          /* 0 unless given. */
 	const char *transport;  /* NULL unless the URI names one. */
+	bool plain;             /* http:, ws: */
 	bool secure;            /* sips:, stuns:, turns: */
 	bool raw_password;      /* Its user or password has characters that a URI must escape. */
 	const char *parameters; /* What follows the ? of a URI, where the walk needs it. */

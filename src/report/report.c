@@ -210,7 +210,7 @@ state_name(enum state state)
 const char *
 entry_source_name(enum entry_source source)
 {
-	return (const char *[]){"srv", "fallback", "naptr", "literal", "uri"}[source];
+	return (const char *[]){"srv", "fallback", "naptr", "literal", "uri", "svcb"}[source];
 }
 
 const char *

@@ -83,6 +83,7 @@ enum entry_source {
 	ENTRY_NAPTR,
 	ENTRY_LITERAL,
 	ENTRY_URI,
+	ENTRY_SVCB,
 };
 
 /* A place in the contact order. */
@@ -113,8 +114,9 @@ struct entry {
 	struct probe_result *results;    /* One for each address; NULL if none was tested. */
 	size_t first_address, address_count; /* Those of the host that are part of the result. */
 
-	struct span uri;      /* Where the protocol makes one from the entry. */
-	bool only_uri;        /* Its host and port are of no use without that. */
+	struct span uri; /* Where the protocol makes one from the entry. */
+	bool only_uri;   /* Its host and port are of no use without that. */
+	VEC(struct span) alpn;
 	struct span instance; /* DNS-SD */
 	const struct rr *txt;
 };
@@ -181,6 +183,8 @@ enum remark_kind {
 	REMARK_UNCHECKED,
 	REMARK_PORT_SKIPS_SRV,
 	REMARK_OPTION_IGNORED,
+	REMARK_ALIAS_CHAIN,
+	REMARK_PARAMETERS,
 	REMARK_UNREADABLE,
 };
 

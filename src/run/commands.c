@@ -1,10 +1,15 @@
 #include "run/commands.h"
 
+#include <openssl/crypto.h>
+
 #include "cli/help.h"
+#include "dns/idna.h"
 #include "dns/ldns.h"
 #include "output/encode.h"
 #include "output/grid.h"
 #include "output/json.h"
+#include "probe/dialogue.h"
+#include "util/document.h"
 
 #define TEXT_WIDTH 78
 
@@ -193,10 +198,13 @@ encode_record(struct master *master, const struct rr *rr)
 	if (rr->flags & RR_LOST_BACKSLASH)
 		encoder->fault =
 		    "the regexp would lose a backslash; zone syntax needs each one twice";
-	else if (rr->type == TYPE_SRV || rr->type == TYPE_NAPTR)
+	else if (rr->flags & RR_UNPARSED)
+		encoder->fault = arena_strndup(
+		    master->arena, (const char *)rr->data + rr->len + 1, rr->data[rr->len]);
+	else if (rrtype_is_listed(rr->type) && rr->data != NULL)
 		output_encoded(encoder->page, rr);
 	else
-		encoder->fault = "only SRV and NAPTR records can be encoded";
+		encoder->fault = "only SRV, NAPTR, SVCB and HTTPS records can be encoded";
 }
 
 static bool
@@ -219,6 +227,37 @@ encode(struct session *session, struct page *page, struct error *error)
 	return good;
 }
 
+static bool
+dialogues_available(struct error *error)
+{
+	EACH_PROTOCOL (protocol)
+		if (protocol->dialogue != NULL && protocol->dialogue->available != NULL &&
+		    !protocol->dialogue->available(error))
+			return false;
+	return true;
+}
+
+static void
+put_version(struct buf *out)
+{
+	static const struct {
+		const char *name;
+		bool (*available)(struct error *error);
+	} parts[] = {{"Unicode names", idna_available}, {"HTTPS (DoH, Matrix)", http_available},
+	    {"JSON files", json_available}, {"YAML files", yaml_available},
+	    {"XMPP probes", dialogues_available}};
+	struct error error;
+
+	buf_printf(out, "srvq " VERSION " (ldns %s, OpenSSL %s)\n", ldns_version(),
+	    OpenSSL_version(OPENSSL_VERSION_STRING));
+	for (size_t i = 0; i < COUNT(parts); i++) {
+		bool has = parts[i].available(&error);
+
+		buf_printf(
+		    out, "%s: %s%s\n", parts[i].name, has ? "yes" : "no; ", has ? "" : error.text);
+	}
+}
+
 bool
 command_run(struct session *session, struct page *page, struct error *error)
 {
@@ -227,7 +266,7 @@ command_run(struct session *session, struct page *page, struct error *error)
 	if (o->help)
 		help_write(&page->out, o->queries.len > 0 && strcmp(o->queries.at[0], "all") == 0);
 	else if (o->version)
-		buf_printf(&page->out, "srvq " VERSION " (ldns %s)\n", ldns_version());
+		put_version(&page->out);
 	else if (o->list_checks)
 		list_checks(page);
 	else if (o->list_profiles)

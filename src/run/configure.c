@@ -3,6 +3,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "dns/svcb.h"
 #include "net/route.h"
 #include "output/template.h"
 #include "run/commands.h"
@@ -53,8 +54,8 @@ check_conflicts(const struct options *o, struct error *error)
 		return FAIL(error, "standard input can be read only once");
 	if (o->retry_on != NULL && o->exec == NULL)
 		return FAIL(error, "--retry-on is for --exec, and must stand before it");
-	if (o->tls_name != NULL && !o->tls)
-		return FAIL(error, "--tls-name is for --tls");
+	if (o->tls_name != NULL && !o->tls && !o->https)
+		return FAIL(error, "--tls-name is for --tls and --https");
 	if (o->column != NULL && (o->files.len == 0 || strcmp(o->column, "0") == 0))
 		return FAIL(error, "--column is for -f, and takes a heading or a number from 1");
 	if (o->race && !o->connect)
@@ -64,7 +65,9 @@ check_conflicts(const struct options *o, struct error *error)
 	return EXCLUSIVE(error, {o->trace, "--trace, which starts at the root or at --root-hints,"},
 	           {o->servers.len > 0, "@server"}) &&
 	    EXCLUSIVE(error, {o->trace, "--trace"},
-	        {o->tls || o->zones.len > 0 || o->decode, "--tls, --zone or --decode"}) &&
+	        {o->tls || o->https || o->zones.len > 0 || o->decode,
+	            "--tls, --https, --zone or --decode"}) &&
+	    EXCLUSIVE(error, {o->tls, "--tls"}, {o->https, "HTTPS"}) &&
 	    EXCLUSIVE(error, {o->four, "-4"}, {o->six, "-6"}) &&
 	    EXCLUSIVE(error, {o->connect, "--connect"}, {o->probe, "--probe"}) &&
 	    EXCLUSIVE(error, {o->check, "--check"}, {o->exec != NULL, "--exec"}) &&
@@ -224,16 +227,21 @@ configure_queries(struct session *s, struct error *error)
 {
 	struct options *o = &s->options;
 	struct query_rules *q = &s->query_rules;
+	uint16_t type = o->type ? rrtype_named(span_of(o->type))->code : TYPE_SRV;
 
 	s->words = arena_alloc(&s->arena, o->queries.len * sizeof *s->words);
 	for (size_t i = 0; i < o->queries.len; i++)
 		s->words[i] = span_of(o->queries.at[i]);
 	o->connect |= o->stdio;
-	o->naptr |= o->type != NULL && span_is(span_of(o->type), "NAPTR");
-	s->word_count = query_drop_dig_words(s->words, o->queries.len, &o->naptr);
+	*q = (struct query_rules){.naptr = o->naptr,
+	    .discover = o->discover,
+	    .search = o->search,
+	    .service = o->service,
+	    .profile = o->profile ? catalog_protocol(span_of(o->profile)) : NULL};
+	s->word_count = query_drop_dig_words(s->words, o->queries.len, q);
+	q->svcb = rrtype_is_svcb(type) ? type : q->svcb;
+	o->naptr = q->naptr || type == TYPE_NAPTR;
 	q->naptr = o->naptr || (o->naptr_service != NULL && o->profile == NULL && !o->discover);
-	q->discover = o->discover;
-	q->search = o->search;
 	q->naptr_input = o->naptr_input;
 	if (o->service != NULL &&
 	    (q->service = query_service_labels(&s->arena, o->service)) == NULL)
@@ -386,6 +394,9 @@ session_configure(struct session *s, int argc, char **argv, struct error *error)
 	if (!options_parse(&s->options, argc, argv, &s->arena, error))
 		return false;
 	s->options.check |= s->options.expect != NULL;
+	/* So that no other server is asked in the clear. */
+	for (size_t i = 0; i < s->options.servers.len; i++)
+		s->options.https |= span_starts(span_of(s->options.servers.at[i]), "https://");
 	return configure_style(&s->style, &s->options, error) && configure_queries(s, error) &&
 	    check_conflicts(&s->options, error) && configure_profile(s, error) &&
 	    configure_lookup(s, error) && configure_client(s, error) &&

@@ -167,7 +167,9 @@ give_set(const struct store *store, const struct listed_set *set, struct query *
 	table_expect(&store->names, name_hash(node->name));
 	feed_listed(query, node->name, arena);
 	query->type = set->type;
-	query->kind = set->type == TYPE_NAPTR ? QUERY_NAPTR_LINT : QUERY_NAME;
+	query->kind = set->type == TYPE_SRV ? QUERY_NAME
+	    : set->type == TYPE_NAPTR       ? QUERY_NAPTR_LINT
+	                                    : QUERY_SVCB;
 	query->pointed_at = node->flags & NODE_POINTED_AT;
 	query->zone = apex ? apex->name : NULL;
 	query->stray_from = node->flags & NODE_STRAY && apex == NULL ? store->first_apex : NULL;
@@ -213,8 +215,10 @@ feed_next(struct feed *feed, struct query *query, struct arena *arena)
 		return next_set(feed, query, arena);
 	if (session->options.decode != NULL && !feed->decoded) {
 		feed->decoded = true;
-		*query = (struct query){
-		    .kind = session->decoded.type == TYPE_NAPTR ? QUERY_NAPTR : QUERY_NAME,
+		*query = (struct query){.kind = session->decoded.type == TYPE_SRV ? QUERY_NAME
+		        : session->decoded.type == TYPE_NAPTR                     ? QUERY_NAPTR
+		                                                                  : QUERY_SVCB,
+		    .type = session->decoded.type,
 		    .name = session->decoded.name,
 		    .absolute = true,
 		    .text = name_host(arena, session->decoded.name)};

@@ -18,6 +18,7 @@
 #define DEFAULT_TRIES 3
 #define DEFAULT_BUFSIZE 1232
 #define SPARE_TRIES 8
+#define HTTP_STREAMS 100 /* That servers allow on one connection. */
 
 bool
 session_is_whole_zone(const struct session *s)
@@ -58,10 +59,10 @@ read_resolv_conf(struct session *s, struct resolvconf *conf, struct page *page, 
 	return good;
 }
 
-/* `host` is what the certificate must name, if the server was given by name. */
+/* `host` is what the certificate must name, if the server was given by name. `path` may be NULL. */
 static bool
 add_server(struct session *s, struct network_settings *net, struct endpoint at, const char *host,
-    struct error *error)
+    const char *path, struct error *error)
 {
 	const struct options *o = &s->options;
 	struct span name = span_of(o->tls_name ? o->tls_name
@@ -72,8 +73,17 @@ add_server(struct session *s, struct network_settings *net, struct endpoint at, 
 		return FAIL(error,
 		    "there are more server addresses than the limit of " QUOTE(LIMIT_SERVERS));
 	if (at.port == 0)
-		at.port = o->port ? (uint16_t)o->port : o->tls ? DNS_TLS_PORT : DNS_PORT;
+		at.port = o->port ? (uint16_t)o->port
+		    : o->https    ? HTTPS_PORT
+		    : o->tls      ? DNS_TLS_PORT
+		                  : DNS_PORT;
 	name = span_trim(name, ".");
+	path = path ? path : o->https_path ? o->https_path : "/dns-query";
+	if (o->https)
+		net->servers[net->policy.servers].url = arena_printf(&s->arena,
+		    "https://%s%.*s%s:%u%s%.*s", span_has(name, ':') ? "[" : "", SPAN_ARG(name),
+		    span_has(name, ':') ? "]" : "", at.port, path[0] == '/' ? "" : "/",
+		    (int)strcspn(path, "{"), path);
 	net->servers[net->policy.servers].at = at;
 	net->servers[net->policy.servers++].tls_name =
 	    o->tls ? arena_strndup(&s->arena, name.at, name.len) : NULL;
@@ -85,13 +95,20 @@ add_typed_server(
     struct session *s, struct network_settings *net, const char *text, struct error *error)
 {
 	struct endpoint found[LIMIT_SERVERS];
-	const char *host = NULL, *why;
+	const char *host = NULL, *path = NULL, *why;
 	uint8_t name[NAME_SIZE];
-	struct span typed;
+	struct span typed = span_of(text);
 	uint16_t port;
 	size_t count = 1;
 
-	if (!host_port_split(span_of(text), &typed, &port))
+	if (span_starts(typed, "https://")) {
+		typed = span_from(typed, strlen("https://"));
+		path = strchr(typed.at, '/');
+		typed = span_cut(&typed, "/");
+	} else if (strstr(text, "://") != NULL) {
+		return FAIL(error, "the URL of a server must start with https://");
+	}
+	if (!host_port_split(typed, &typed, &port))
 		return FAIL(
 		    error, "the server '%s' has a bad port; it must be from 1 to 65535", text);
 	if (!endpoint_parse(&found[0], typed)) {
@@ -108,7 +125,7 @@ add_typed_server(
 	}
 	for (size_t i = 0; i < count; i++) {
 		found[i].port = port;
-		if (!add_server(s, net, found[i], host, error))
+		if (!add_server(s, net, found[i], host, path, error))
 			return false;
 	}
 	return true;
@@ -127,14 +144,16 @@ open_network(struct session *s, const struct resolvconf *conf, struct error *err
 	    .policy.timeout = o->timeout
 	        ? o->timeout
 	        : (conf->timeout ? conf->timeout : DEFAULT_TIMEOUT) * SECOND,
-	    .policy.stream = o->tcp || o->tls || (conf->use_tcp && o->servers.len == 0),
+	    .policy.stream = o->tcp || o->tls || o->https || (conf->use_tcp && o->servers.len == 0),
 	    .policy.edns = !o->no_edns,
 	    .form = {.recurse = !o->no_recurse,
 	        .dnssec = o->dnssec,
 	        .edns_size = o->bufsize ? (uint16_t)o->bufsize : DEFAULT_BUFSIZE},
 	    .policy.spare_tries = o->tries ? 0 : SPARE_TRIES,
 	    .limits = {.first = many ? WINDOW_USUAL : WINDOW_BURST,
-	        .fixed = (size_t)o->concurrency,
+	        .fixed = o->concurrency ? (size_t)o->concurrency
+	            : o->https          ? HTTP_STREAMS
+	                                : 0,
 	        .deadline = s->deadline},
 	    .patient = o->files.len > 0,
 	    .spacing = o->spacing,
@@ -146,7 +165,7 @@ open_network(struct session *s, const struct resolvconf *conf, struct error *err
 		if (!add_typed_server(s, &net, o->servers.at[i], error))
 			return false;
 	for (size_t i = 0; i < conf->count && o->servers.len == 0 && !o->trace; i++)
-		add_server(s, &net, conf->servers[i], NULL, error);
+		add_server(s, &net, conf->servers[i], NULL, NULL, error);
 	if (net.policy.servers == 0 && !o->trace)
 		return FAIL(error, "resolv.conf names no usable server");
 	if (o->trace && !root_hints_read(&hints, o->root_hints, &s->arena, error))
@@ -243,8 +262,9 @@ session_open(struct session *s, struct page *page, struct error *error)
 	if (o->tls_ca != NULL && !tls_start(&s->tls, error))
 		return false;
 	s->http = (struct http){.loop = &s->loop, .tls = &s->tls};
-	if (o->well_known && !http_available(error))
-		return FAIL(error, "--well-known: %s", error->text);
+	if ((o->well_known || o->https) && !http_available(error))
+		return FAIL(
+		    error, "%s: %s", o->https ? "DNS over HTTPS" : "--well-known", error->text);
 	if (o->connect || o->probe)
 		prober_init(&s->prober, &s->http, s->lookup.http_timeout);
 	if (o->expect != NULL && !open_expected(s, error))

@@ -14,7 +14,7 @@
 #include "zone/store.h"
 #include <stdio.h>
 
-#define TRANSPORTS "udp tcp tls dtls sctp ws wss"
+#define TRANSPORTS "udp tcp tls dtls sctp ws wss quic"
 
 struct session {
 	struct arena arena;

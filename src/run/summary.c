@@ -162,10 +162,9 @@ summary_finish(struct summary *summary, struct page *page, bool cancelled)
 		mem_sort(report->findings.at, report->findings.len, sizeof *report->findings.at,
 		    by_place);
 		report->checked = arena_printf(&report->arena,
-		    "%zu SRV and NAPTR record%s in %zu set%s, of %zu record%s in all",
-		    summary->records, PLURAL(summary->records), totals->queries,
-		    PLURAL(totals->queries), session->store.records,
-		    PLURAL(session->store.records));
+		    "%zu service record%s in %zu set%s, of %zu record%s in all", summary->records,
+		    PLURAL(summary->records), totals->queries, PLURAL(totals->queries),
+		    session->store.records, PLURAL(session->store.records));
 		output_lint(page, report);
 	} else if (session->style.check && totals->queries == 0 && !cancelled) {
 		output_complaint(

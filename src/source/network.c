@@ -321,6 +321,7 @@ network_new(const struct network_settings *settings, struct loop *loop, struct t
 	for (size_t i = 0; i < MAX(settings->policy.servers, 1); i++) {
 		server_init(&network->resolvers[i], network, &settings->servers[i].at);
 		network->resolvers[i].tls_name = settings->servers[i].tls_name;
+		network->resolvers[i].url = settings->servers[i].url;
 		network->resolvers[i].is_resolver = true;
 	}
 	return &network->source;

@@ -10,6 +10,7 @@ struct network_settings {
 	struct {
 		struct endpoint at;
 		const char *tls_name; /* NULL for clear text. */
+		const char *url;      /* For HTTPS. */
 	} servers[LIMIT_SERVERS];
 	struct retry_policy policy;
 	struct flow_limits limits;

@@ -90,7 +90,7 @@ replay_new(struct span wire, struct question *question, struct error *error)
 	replay = mem_zero(sizeof *replay);
 	source_init(&replay->source, &ops, NULL);
 	replay->question.name = memcpy(replay->name, message.qname, name_size(message.qname));
-	replay->question.type = message.qtype == TYPE_NAPTR ? TYPE_NAPTR : TYPE_SRV;
+	replay->question.type = rrtype_is_listed(message.qtype) ? message.qtype : TYPE_SRV;
 	replay->answer = judge(&replay->question, &message, wire);
 	*question = replay->question;
 	message_clear(&message);

@@ -29,6 +29,7 @@ struct value {
 	for (const struct value *v = (parent) ? (parent)->first : NULL; v != NULL; v = v->next)
 
 bool json_available(struct error *error);
+bool yaml_available(struct error *error);
 /* All memory is the arena's. An error starts with its line, as in "3: ...". */
 const struct value *document_from_json(struct arena *arena, struct span text, struct error *error);
 

@@ -7,8 +7,8 @@
 
 #define FUNCTIONS(X) \
 	X(yaml_parser_initialize) \
-	X(yaml_parser_set_input_string) X(yaml_parser_parse) X(yaml_parser_delete) \
-	    X(yaml_event_delete)
+	X(yaml_parser_set_input_string) \
+	X(yaml_parser_parse) X(yaml_parser_delete) X(yaml_event_delete)
 LIBRARY(yaml, "libyaml-0.so.2", "libyaml-0-2", FUNCTIONS)
 
 struct reader {
@@ -128,6 +128,12 @@ read_value(struct reader *r, struct value *value, unsigned depth)
 	if (anchor != NULL)
 		anchor->value = arena_copy(r->arena, value, sizeof *value);
 	return true;
+}
+
+bool
+yaml_available(struct error *error)
+{
+	return yaml_load(error);
 }
 
 const struct value *

@@ -3,13 +3,14 @@
 #include <stdio.h>
 
 #include "dns/ldns.h"
+#include "dns/svcb.h"
 
 #define DEFAULT_TTL 3600 /* For a fragment that gives none. */
 #define TYPE_TSIG 250
 
 /* Types that zones hold and ldns may not know: newer ones, Windows', and DNS hosts' own. */
 static const char other_types[] =
-    "WINS WINSR WINS-R UID GID UINFO UNSPEC URL URL301 FRAME REDIRECT HTTPS SVCB ZONEMD CSYNC "
+    "WINS WINSR WINS-R UID GID UINFO UNSPEC URL URL301 FRAME REDIRECT ZONEMD CSYNC "
     "SMIMEA "
     "OPENPGPKEY AMTRELAY AVC DOA NINFO RKEY SINK TA TALINK RESINFO WALLET DSYNC CLA IPN HHIT BRID "
     "KEYDATA";
@@ -161,8 +162,12 @@ entry_parse(struct rr *rr, struct buf *data, const struct lexer *entry, struct c
 	}
 	if (rrtype_find(rr->type) != NULL && rrtype_find(rr->type)->fields[0].kind != FIELD_BYTES &&
 	    !rdata_parse(rr, data, entry->tokens.at + head.data, entry->tokens.len - head.data,
-	        context_origin(context), complaint))
-		return false;
+	        context_origin(context), complaint)) {
+		/* It spoils its own set, and must not cost the file's other records. */
+		if (!rrtype_is_svcb(rr->type))
+			return false;
+		rdata_stand_in(rr, data, entry->line, complaint->what.text);
+	}
 	settle_ttl(rr, head.has_ttl, context);
 	return true;
 }

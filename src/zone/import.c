@@ -46,8 +46,18 @@ void
 import_other_type(struct import *import, struct span type)
 {
 	bool made = entry_type_named(type) == TYPE_MADE || span_ends(type, "ALIAS");
+	struct nearest nearest = {.typed = type};
+	bool plain = type.len > 0;
 
-	buf_printf(&import->record, " TYPE%u", made ? TYPE_MADE : TYPE_OTHER);
+	nearest_offer(&nearest, "SRV");
+	nearest_offer(&nearest, "NAPTR");
+	for (size_t i = 0; i < type.len; i++)
+		plain &= is_alnum(type.at[i]) || is_one_of(type.at[i], "_/");
+	/* Providers have types of their own, but a slip must not make a record vanish. */
+	if (plain && (nearest.distance != 1 || entry_type_named(type) != 0))
+		buf_printf(&import->record, " TYPE%u", made ? TYPE_MADE : TYPE_OTHER);
+	else
+		import_word(import, type);
 }
 
 bool

@@ -44,7 +44,7 @@ decode(struct buf *out, struct span raw)
 		lines_feed(&lines, raw.at, raw.len);
 	lines_feed(&lines, NULL, 0);
 	while ((result = lines_next(&lines, &line, &len)) == LINE_OK) {
-		len = line_tidy(line, len, true);
+		len = span_starts((struct span){line, len}, "```") ? 0 : line_tidy(line, len, true);
 		/* A comment in Latin-1 must not stop a strict parser. */
 		for (size_t i = 0, step; i < len; i += MAX(step, 1))
 			if ((step = line[i] & 0x80

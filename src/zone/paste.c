@@ -12,8 +12,7 @@ static bool
 is_heading(struct span text)
 {
 	return text.len == 0 || (span_ends(text, ":") && !span_ends(text, "::")) ||
-	    span_starts(text, "---") || span_starts(text, "```") || span_starts(text, "$ ") ||
-	    span_starts(text, "#");
+	    span_starts(text, "---") || span_starts(text, "$ ") || span_starts(text, "#");
 }
 
 /* Lines keep their numbers. What is indented further than the first record still repeats the owner.

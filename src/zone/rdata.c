@@ -1,6 +1,8 @@
 #include "zone/rdata.h"
 
 #include "dns/address.h"
+#include "dns/svcb.h"
+#include "zone/params.h"
 
 #define STRING_SIZE 255
 
@@ -208,6 +210,20 @@ parse_fields(struct parser *p, const struct rrtype *type, const struct token *to
 	return false;
 }
 
+static bool
+parse_svcb(struct parser *p, const struct rrtype *type, const struct token *tokens, size_t count)
+{
+	const char *fault = "it lacks its priority or its target";
+
+	if (count >= 2 &&
+	    (!parse_field(p, &type->fields[0], tokens[0].text) ||
+	        !parse_field(p, &type->fields[1], tokens[1].text)))
+		return false;
+	if (count >= 2)
+		fault = params_parse(p->out, tokens + 2, count - 2);
+	return fault == NULL || COMPLAIN(p->complaint, span_of(""), "%s", fault);
+}
+
 /* RFC 3597 section 5: the tokens after \# */
 static bool
 parse_generic(struct parser *p, const struct rrtype *type, const struct token *tokens, size_t count)
@@ -252,8 +268,9 @@ rdata_parse(struct rr *rr, struct buf *out, const struct token *tokens, size_t c
 	generic &= rr->type != TYPE_TXT || (count > 1 && is_digit(tokens[1].text.at[0]));
 	if (rr->type == TYPE_URI && !generic && count == 3 && tokens[2].text.len == 0)
 		return true;
-	if (generic ? !parse_generic(&p, type, tokens + 1, count - 1)
-	            : !parse_fields(&p, type, tokens, count))
+	if (generic
+	        ? !parse_generic(&p, type, tokens + 1, count - 1)
+	        : !(rrtype_is_svcb(rr->type) ? parse_svcb : parse_fields)(&p, type, tokens, count))
 		return false;
 	if (out->len > UINT16_MAX)
 		return COMPLAIN(complaint, span_of(""), "the data is longer than 65535 bytes");
@@ -265,4 +282,20 @@ rdata_parse(struct rr *rr, struct buf *out, const struct token *tokens, size_t c
 	}
 	rr->data = buf_bytes(out);
 	return true;
+}
+
+/* Priority 1, the target ".", and three bytes that are no parameter and keep such records apart. */
+void
+rdata_stand_in(struct rr *rr, struct buf *out, uint32_t line, const char *why)
+{
+	size_t len = MIN(strlen(why), STRING_SIZE);
+
+	out->len = 0;
+	buf_add16(out, 1);
+	buf_add32(out, line & 0xffffff);
+	rr->len = (uint16_t)out->len;
+	buf_putc(out, (int)len);
+	buf_add(out, why, len);
+	rr->data = buf_bytes(out);
+	rr->flags |= RR_UNPARSED;
 }

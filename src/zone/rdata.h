@@ -25,5 +25,7 @@ bool complaint_wants_origin(const struct complaint *complaint);
 /* Sets the data, length and flags of `rr`. The data is in `out`, and names keep their case. */
 bool rdata_parse(struct rr *rr, struct buf *out, const struct token *tokens, size_t count,
     const uint8_t *origin, struct complaint *complaint);
+/* Makes it an RR_UNPARSED record. */
+void rdata_stand_in(struct rr *rr, struct buf *out, uint32_t line, const char *why);
 
 #endif

@@ -113,6 +113,11 @@ sniff(struct span head)
 	struct counts c = {0};
 	size_t depth = 0;
 
+	while (span_starts(start, "//") || span_starts(start, "# ")) {
+		span_cut(&start, "\n");
+		start = span_trim(start, " \t\n");
+	}
+
 	if (span_starts(start, "{") && !span_starts(start, "{{") && !span_starts(start, "{%") &&
 	    !span_starts(start, "{#"))
 		return (struct sniffed){.reader = import_json};

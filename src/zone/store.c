@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "dns/svcb.h"
 #include "zone/load.h"
 
 static bool
@@ -81,6 +82,10 @@ flag_of(uint16_t type)
 		return NODE_SRV;
 	case TYPE_NAPTR:
 		return NODE_NAPTR;
+	case TYPE_SVCB:
+		return NODE_SVCB;
+	case TYPE_HTTPS:
+		return NODE_HTTPS;
 	case TYPE_MADE:
 		return NODE_MADE;
 	default:
@@ -124,7 +129,7 @@ add_record(struct master *master, const struct rr *rr)
 	if (rr->type == TYPE_SOA)
 		add_mark(master, node->name, MARK_APEX);
 	node->flags |= NODE_WRITTEN | fresh;
-	if (fresh == NODE_SRV || fresh == NODE_NAPTR)
+	if (fresh != 0 && rrtype_is_listed(rr->type))
 		*VEC_ADD(NULL, store->sets) = (struct listed_set){node, rr->type};
 	if (rr->data == NULL)
 		return;
@@ -200,13 +205,16 @@ store_finish(struct store *store)
 	EACH (const struct listed_set, set, store->sets) {
 		const struct node *node = set->node;
 
-		for (const struct stored *s = node->newest; s != NULL && set->type == TYPE_NAPTR;
+		for (const struct stored *s = node->newest; s != NULL && set->type != TYPE_SRV;
 		     s = s->older) {
 			struct rr rr = store_rr(store, node, s);
 			struct node *named;
 
-			if (rr.type == TYPE_NAPTR &&
-			    (named = store_find(store, rr_naptr(&rr).replacement)) != NULL)
+			if (rr.type == set->type &&
+			    (rr.type == TYPE_NAPTR || get16(rr.data) == 0) &&
+			    (named = store_find(store,
+			         rr.type == TYPE_NAPTR ? rr_naptr(&rr).replacement
+			                               : rr_svcb(&rr).target)) != NULL)
 				named->flags |= NODE_POINTED_AT;
 		}
 	}

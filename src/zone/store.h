@@ -14,11 +14,13 @@ enum {
 	NODE_SRV = 32,
 	NODE_NAPTR = 64,
 	NODE_CNAME = 128,
-	NODE_POINTED_AT = 256, /* By a NAPTR record. */
+	NODE_POINTED_AT = 256, /* By a NAPTR record, or an alias of SVCB's. */
 	NODE_HAS_WILDCARD = 512,
 	NODE_MADE = 1024,    /* The server makes its addresses. */
 	NODE_PARTIAL = 2048, /* Its zone has records that were not read. */
-	NODE_STRAY = 4096,   /* It is outside the zone of its file. */
+	NODE_SVCB = 8192,
+	NODE_HTTPS = 16384,
+	NODE_STRAY = 4096, /* It is outside the zone of its file. */
 };
 
 struct stored {

@@ -34,6 +34,13 @@ def zone_text(records, origin="example.com"):
     return head + "\n".join(line.strip() for line in records.strip().splitlines()) + "\n"
 
 
+def keys_of(value):
+    """At every depth, but for the two objects whose keys are data."""
+    if isinstance(value, dict):
+        return set(value).union(*(keys_of(inner) for key, inner in value.items() if key not in ("clients", "params")))
+    return set().union(*map(keys_of, value)) if isinstance(value, list) else set()
+
+
 class Run:
     def __init__(self, done):
         self.code, self.out, self.err = done.returncode, done.stdout.decode(), done.stderr.decode()
@@ -45,6 +52,7 @@ class Run:
         reports = [json.loads(line) for line in self.lines]
         for report in reports[:20]:
             SCHEMA.validate(report)
+            assert keys_of(report) <= keys_of(SCHEMA.schema)
             assert all("fix" in finding for finding in report["findings"] if finding["severity"] != "note")
         return reports
 

@@ -85,7 +85,6 @@ def test_a_client_that_goes_straight_to_the_host(world):
     ("Domain list;;\nNo.;Name;Domain\n1;Main office;example.com\n", []),
     ("\tFQDN\tNotes\n\texample.com\tsee a.example\n", []),
     ('Notes,Website\n"two, or\nmore ""lines""",https://example.com/\n', []),
-    
     ("Old domain,New domain\na.test,example.com\n", ["--column", "new domain"]),
     ("Kunde;Adresse\nIT;example.com\n", ["--column", 2]), ("IT,example.com\n", ["--column", 2])])
 def test_a_spreadsheet(world, text, options):

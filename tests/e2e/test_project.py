@@ -4,6 +4,7 @@ import graphlib
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -46,10 +47,11 @@ def test_the_readme_shows_real_output():
         assert shown.split() == real.split()
 
 
-EXAMPLES = re.findall(r"\.Bd.*\n((?s:.*?))\.Ed", manual("srvq.1").split(".Sh EXAMPLES")[1].replace("\\e", "\\"))
+EXAMPLES = re.findall(r"\.Bd.*\n((?s:.*?))\.Ed", manual("srvq-examples.7").replace("\\e", "\\"))
 EXPECTED = ["ssh -p PORT ns.example.com", "hello", "hello", "server 127.0.0.1:PORT weight=5;", "127.0.0.1:PORT",
             "ns.example.com:PORT",
-            "example.com,ok,1,ns.example.com,5269", '"port":5269', "0 errors, 0 warnings"]
+            "example.com,ok,1,ns.example.com,5269", '"port":5269', "0 errors, 0 warnings", "_ssh._tcp",
+            "ns.example.com:PORT", "srvq_usable_targets{"]
 
 
 @pytest.mark.parametrize("example, expected", list(zip(EXAMPLES, EXPECTED, strict=True)), ids=range(len(EXPECTED)))
@@ -64,10 +66,13 @@ def test_the_examples_of_the_manual(world, example, expected):
                 + f"_http._tcp SRV 1 5 {servers.free_port()} ns\n"
                 "_xmpp-server._tcp SRV 0 0 5269 ns", "consul" if consul else "example.com")
     world.conf.write_text(world.conf.read_text() + "search default.svc.example.com\noptions ndots:5\n")
+    world.file("peers.zone", f"_ssh._tcp.example.com. SRV 2 5 {port} ns.example.com.\n")
     world.file("domains.txt", "example.com\n")
     for name, body in {"srvq": f'exec {" ".join(world.command())} "$@"', "ssh": 'echo ssh "$@"'}.items():
         world.file(f"bin/{name}", f"#!/bin/sh\n{body}\n").chmod(0o755)
     script = example.replace("8600", str(world.port)).replace("host1,host2", ":")  # For parallel, ':' is this machine.
+    script = script.replace("/var/lib/prometheus/node-exporter", ".").replace("--min-targets 3", "--min-targets 1")
+    script += "cat srvq.prom" * ("srvq.prom" in script)
     script = script.replace("ProxyCommand", "echo |").replace("%p", "22").replace("%h", "example.com")
     env = ENV | {"PATH": f"{world.folder}/bin:{ENV['PATH']}", "HOME": str(world.folder)}
     assert expected.replace("PORT", str(port)) in output("sh", "-c", script, cwd=world.folder, env=env)
@@ -107,9 +112,9 @@ def test_calls_run_one_way_between_files():
 
 @pytest.mark.parametrize("folder", ["lookup", "probe", "net", "source", "cli"])
 def test_the_engine_names_no_protocol(folder):
-    """In its code, that is. Comments and messages may give examples, and three names are common words."""
+    """In its code, that is. Comments and messages may give examples, and four names are common words."""
     names = {json.loads(line)["profile"]
-             for line in output(SRVQ, "--list-profiles", "--json").splitlines()} - {"ad", "dns", "turn"}
+             for line in output(SRVQ, "--list-profiles", "--json").splitlines()} - {"ad", "dns", "https", "turn"}
     for path in ROOT.glob(f"src/{folder}/*.[ch]"):
         code = re.sub(r'(?s)/\*.*?\*/|"(?:[^"\\\n]|\\.)*"', lambda m: "" if " " in m[0] else m[0], path.read_text())
         assert not names & set(re.findall("[a-z]+", code.lower())), path
@@ -132,10 +137,20 @@ def test_the_archive_installs_and_uninstalls(world):
     source, stage = next(world.folder.glob("srvq-*[0-9]")), world.folder / "a stage"
     where = [f"DESTDIR={stage}", "PREFIX=/usr", "CFLAGS=-O0", "CPPFLAGS="]
     make(source, "install", "static", *where)
+    debian = shutil.which("dpkg-shlibdeps")
+    if debian:
+        make(source, "deb", *where[2:])
+        (package,) = source.glob("build/srvq_*.deb")
+        assert {"libcurl4", "libyaml-0-2", "libidn2-0", "libjansson4",
+                "libexpat1"} < set(output("dpkg-deb", "-f", package, "Depends").strip().split(", "))
+        output("dpkg-deb", "-x", package, world.folder / "deb")
+        assert (world.folder / "deb/usr/share/man/man1/srvq.1.gz").exists()
     moved = source.rename(world.folder / "moved")
-    for program in (stage / "usr/bin/srvq", moved / "build/srvq-static"):
+    for program in [stage / "usr/bin/srvq",
+                    moved / "build/srvq-static"] + [world.folder / "deb/usr/bin/srvq"] * bool(debian):
+        assert output(program, "--version").count(": no; ") == ("static" in program.name)
         assert output(program, "--zone", stage / "usr/share/srvq/example.com.zone", "imaps", "tcp", "ｅxample.com",
                       "--targets") == "mail.example.com:993\n"
-    assert sum(path.is_file() for path in stage.rglob("*")) == 11
+    assert sum(path.is_file() for path in stage.rglob("*")) == 12
     make(moved, "uninstall", *where)
     assert not any(path.is_file() for path in stage.rglob("*"))

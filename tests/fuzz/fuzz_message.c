@@ -14,7 +14,10 @@ report_on(struct span wire)
 	if (source == NULL)
 		return;
 	harness_run(source,
-	    &(struct query){.kind = question.type == TYPE_NAPTR ? QUERY_NAPTR : QUERY_NAME,
+	    &(struct query){.kind = question.type == TYPE_SRV ? QUERY_NAME
+	            : question.type == TYPE_NAPTR             ? QUERY_NAPTR
+	                                                      : QUERY_SVCB,
+	        .type = question.type,
 	        .name = question.name,
 	        .text = "saved",
 	        .input = "+441632960083"});

@@ -32,7 +32,9 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 			                                   : QUERY_NAPTR;
 
 			harness_run(source,
-			    &(struct query){.kind = set->type == TYPE_SRV ? QUERY_NAME : rules_kind,
+			    &(struct query){.kind = set->type == TYPE_SRV ? QUERY_NAME
+			            : set->type == TYPE_NAPTR             ? rules_kind
+			                                                  : QUERY_SVCB,
 			        .name = set->node->name,
 			        .type = set->type,
 			        .text = "set",

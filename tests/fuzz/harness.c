@@ -49,7 +49,7 @@ done(struct lookup *lookup)
 static void
 write_all_formats(const struct report *report, bool check)
 {
-	for (enum format format = FORMAT_DIG; format <= FORMAT_CSV; format++) {
+	for (enum format format = FORMAT_DIG; format <= FORMAT_PROMETHEUS; format++) {
 		struct style style = {.format = format,
 		    .template = "{host} {query} {transport} {uri}",
 		    .verbose = true,
@@ -69,6 +69,15 @@ write_all_formats(const struct report *report, bool check)
 	}
 }
 
+static const struct client *
+next_client(void)
+{
+	static const struct client *client;
+
+	client = client != NULL && client->name != NULL ? client + 1 : catalog.clients;
+	return client->name ? client : NULL;
+}
+
 void
 harness_run(struct source *source, const struct query *query)
 {
@@ -77,6 +86,8 @@ harness_run(struct source *source, const struct query *query)
 		    .families = FAMILY_BOTH,
 		    .fallback_families = FAMILY_BOTH,
 		    .fallback_port = check ? 0 : 80,
+		    .client = check ? next_client() : NULL,
+		    .all_clients = !check,
 		    .check = check};
 		struct lookup lookup = {
 		    .report.query = *query, .done = done, .options = &options, .source = source};

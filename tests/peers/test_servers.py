@@ -100,6 +100,22 @@ def test_mit_kdc(world, peers):
     assert probe(world, "_ldap._tcp", port) != "up"
 
 
+def test_bind_over_https(world, peers):
+    certificate, port = Certificate(world, "doh.example"), servers.free_port()
+    zone = world.zone("*._tcp SRV 0 1 1 ns\n@ HTTPS 1 ns alpn=h2 port=8443")
+    peers.start(port, "named", "-g", "-4", "-n", 1, "-c", world.file("named.conf", f"""
+        tls own {{ key-file "{certificate.key}"; cert-file "{certificate.pem}"; }};
+        options {{ directory "{world.folder}"; pid-file none; session-keyfile none; recursion no; notify no;
+            dnssec-validation no; listen-on port {port} tls own http default {{ 127.0.0.1; }}; }};
+        controls {{ }};
+        zone "example.com" {{ type primary; file "{zone}"; }};"""))
+    server = [f"@https://127.0.0.1:{port}/dns-query", *certificate.trust, "--tls-name", "doh.example"]
+    assert world.run(*server, "https://example.com", "--targets", "--wait", 5).lines == ["ns.example.com:8443"]
+    got = world.run(*server, "-f", "-", "--json", "-v", stdin="".join(f"_s{i}._tcp.example.com\n" for i in range(1000)))
+    assert got.code == 0 and len(got.reports) == 1000
+    assert {x["outcome"] for report in got.reports for x in report["exchanges"]} == {"NOERROR"}
+
+
 def test_ssh_through_the_proxy_command(world, peers):
     port, zone = servers.free_port(), world.folder / "example.com.zone"
     world.zone(f"_ssh._tcp SRV 0 0 {servers.free_port()} ns\n_ssh._tcp SRV 1 0 {port} ns")

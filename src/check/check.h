@@ -27,8 +27,10 @@ struct rule {
 	bool explains_gap; /* The line formats show it even without --check. */
 
 	/* A rule has one or more of the following. */
-	/* For each entry that has a host name. True means that it is the cause: no later rule is
-	 * asked. */
+	/*
+	 * For each entry that has a host name. True means that it is the cause: no later rule is
+	 * asked.
+	 */
 	bool (*target)(struct check *check, const struct entry *entry);
 	void (*srv)(
 	    struct check *check, const struct set *set); /* For each SRV set with records. */

@@ -42,8 +42,10 @@ is_intercepted(const struct zone *zone)
 	    (recursive || (replied(zone->parent) && !fetch_is_authoritative(zone->parent)));
 }
 
-/* Whether anyone was heard over that address family. The parent's word counts if the resolver fails
- * too. */
+/*
+ * Whether anyone was heard over that address family. The parent's word counts if the resolver fails
+ * too.
+ */
 static bool
 family_works(const struct zone *zone, const struct address *address, bool resolver_fails)
 {
@@ -106,8 +108,10 @@ is_lame(const struct fetch *fetch, const struct authority *authority)
 	return is_useless(authority) && excuse(fetch, authority) == NULL;
 }
 
-/* Every server that can be judged from here is lame, and either the resolver or the parent bears
- * that out. */
+/*
+ * Every server that can be judged from here is lame, and either the resolver or the parent bears
+ * that out.
+ */
 static bool
 say_all_lame(struct check *check, const struct fetch *fetch)
 {

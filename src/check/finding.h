@@ -51,8 +51,10 @@ const char *check_query_name(struct check *check);
 const char *check_server(struct check *check, const struct fetch *fetch);
 /* "ns1.example.com (192.0.2.53)" */
 const char *check_name_server(struct check *check, const struct name_server *server);
-/* "has 0 0 5060 a.example.com." or "lacks ...": a record in which the first differs from the
- * second. */
+/*
+ * "has 0 0 5060 a.example.com." or "lacks ...": a record in which the first differs from the
+ * second.
+ */
 const char *check_difference(struct check *check, struct rrs ours, struct rrs theirs);
 /* The data of the first few, separated by commas. */
 const char *check_data(struct check *check, struct rrs set);

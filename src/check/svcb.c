@@ -226,7 +226,7 @@ svcb_no_fallback(struct check *check)
 		return;
 	EACH (const struct entry, entry, report->entries)
 		if (entry->rr == NULL && name_equal(entry->host->name, entry->domain) &&
-		    host_is_absent(entry->host))
+		    entry->domain[1] != '_' && host_is_absent(entry->host))
 			check_say(check, about_fetch(report->sets.at[0].fetch),
 			    "%s has no A or AAAA record, so clients that do not follow its HTTPS "
 			    "records cannot connect",

@@ -244,3 +244,13 @@ options_parse(
 	}
 	return good;
 }
+
+size_t
+options_stdin_readers(const struct words *paths)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < paths->len; i++)
+		count += strcmp(paths->at[i], "-") == 0;
+	return count;
+}

@@ -77,5 +77,7 @@ extern const size_t option_count;
 /* The options point into `argv`. On failure, those that could be read are still set. */
 bool options_parse(
     struct options *options, int argc, char **argv, struct arena *arena, struct error *error);
+/* How many of the paths stand for standard input. */
+size_t options_stdin_readers(const struct words *paths);
 
 #endif

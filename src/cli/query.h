@@ -31,7 +31,8 @@ bool query_refuse_types(
     const struct span *words, size_t count, const struct query_rules *options, struct error *error);
 /* Makes the query, whose text is set, an invalid one. */
 void query_reject(struct query *query, const char *why, struct arena *arena);
-/* Whether it is a URI, a number or a distinguished name, in which separators are part of the text.
+/*
+ * Whether it is a URI, a number or a distinguished name, in which separators are part of the text.
  */
 bool query_is_indivisible(struct span text);
 /* Whether these are one query: service, protocol and domain. */

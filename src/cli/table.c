@@ -95,7 +95,7 @@ const struct option option_table[] = {
 	{OPTION_SECONDS, AT(wait), 0, "wait", "S", .help = "+repeat until all is well"},
 	{OPTION_FLAG, AT(nagios), 0, "nagios", .help = "as a monitoring plugin"},
 	{OPTION_NUMBER, AT(min_targets), 0, "min-targets", "N", "+demand N targets", PORTS},
-	{OPTION_LIST, AT(ignore), 0, "ignore", "CODE", .help = "drop these findings", COMMON},
+	{OPTION_LIST, AT(ignore), 0, "ignore", "CODE", .help = "drop these findings"},
 	{OPTION_TEXT, AT(explain), 0, "explain", "CODE", .help = "+explain one"},
 	{OPTION_FLAG, AT(no_authority), 0, "no-authority", .help = "ask no authorities"},
 	{OPTION_NUMBER, AT(authority_port), 0, "authority-port", "PORT", "+their port (53)", PORTS},

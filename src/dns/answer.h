@@ -82,8 +82,8 @@ struct answer {
 	struct rrs aliases; /* CNAME and DNAME, in the order followed. */
 	struct rrs records; /* Without repeats. SRV sorted; NAPTR by rank; others as they came. */
 	struct rrs additional; /* Addresses only. */
-	struct rrs
-	    referral; /* NS records. The outcome is then a failure, and glue is additional. */
+	/* NS records. The outcome is then a failure, and glue is additional. */
+	struct rrs referral;
 	const struct rr *soa; /* Of a negative answer; its names may be left out. */
 	size_t malformed;
 	struct signing signing;

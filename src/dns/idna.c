@@ -5,7 +5,10 @@
 
 #include "util/library.h"
 
-#define FUNCTIONS(X) X(idn2_lookup_u8) X(idn2_strerror)
+/* clang-format off */
+#define FUNCTIONS(X) \
+	X(idn2_lookup_u8) X(idn2_strerror)
+/* clang-format on */
 LIBRARY(idn2, "libidn2.so.0", "libidn2-0", FUNCTIONS)
 
 bool

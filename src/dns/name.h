@@ -78,6 +78,8 @@ bool name_text_has_dot(struct span text);
 /* With the final dot. Every odd byte becomes \DDD, so the text is inert wherever it goes. */
 void name_format(struct buf *out, const uint8_t *name);
 char *name_text(struct arena *arena, const uint8_t *name);
+/* A character-string in quotes, all of it printable ASCII. */
+void string_format(struct buf *out, struct span text);
 /* Without the final dot. */
 char *name_host(struct arena *arena, const uint8_t *name);
 

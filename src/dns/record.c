@@ -244,23 +244,6 @@ rrs_equal(struct rrs a, struct rrs b)
 }
 
 void
-string_format(struct buf *out, struct span text)
-{
-	buf_putc(out, '"');
-	for (size_t i = 0; i < text.len; i++) {
-		uint8_t c = (uint8_t)text.at[i];
-
-		if (c == '"' || c == '\\')
-			buf_putc(out, '\\');
-		if (c < ' ' || c > '~')
-			buf_printf(out, "\\%03u", c);
-		else
-			buf_putc(out, c);
-	}
-	buf_putc(out, '"');
-}
-
-void
 field_format(struct buf *out, enum field_kind kind, const uint8_t *data, size_t len)
 {
 	struct address address;

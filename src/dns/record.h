@@ -43,7 +43,8 @@ enum {
 	RR_COMPRESSED = 1, /* A name in the data came as a pointer. */
 	/* The regexp as its author meant it follows the data, as a string. */
 	RR_LOST_BACKSLASH = 2,
-	/* Its text could not be read. The data is a malformed stand-in, and the reason follows it.
+	/*
+	 * Its text could not be read. The data is a malformed stand-in, and the reason follows it.
 	 */
 	RR_UNPARSED = 16,
 	RR_REPEATED = 4,    /* Its file has it more than once. */
@@ -179,7 +180,6 @@ size_t rrs_real_targets(struct rrs rrs);
 bool rrs_equal(struct rrs a, struct rrs b);
 
 /* Master-file text, all of it printable ASCII. */
-void string_format(struct buf *out, struct span text);
 void field_format(struct buf *out, enum field_kind kind, const uint8_t *data, size_t len);
 void rr_format_data(struct buf *out, const struct rr *rr);
 void rr_format(struct buf *out, const struct rr *rr);

@@ -46,7 +46,8 @@ bool svcb_key_is_list(uint16_t key);
 
 /* What is malformed, which spoils the whole set (section 2.2); or NULL. */
 const char *svcb_fault(struct span params);
-/* How well-formed ones contradict themselves, which spoils their record (section 2.4.3); or NULL.
+/*
+ * How well-formed ones contradict themselves, which spoils their record (section 2.4.3); or NULL.
  */
 const char *svcb_contradiction(struct span params);
 /* A mandatory key that srvq does not know; 0 if there is none. */

@@ -93,7 +93,8 @@ line_up(const struct client *client, struct pick *picks, struct entry *entries, 
 	return used;
 }
 
-/* The outcomes of the next draw that fall to the i-th in line, where the weights add up to `sum`.
+/*
+ * The outcomes of the next draw that fall to the i-th in line, where the weights add up to `sum`.
  */
 static uint64_t
 outcomes(const struct client *client, const struct pick *line, size_t i, uint64_t sum)

@@ -46,8 +46,10 @@ is_wanted(const struct walk *walk, const struct known_service *known)
 	    : known->service->port == query->port || !catalog_has_port(query->port);
 }
 
-/* Returns false while answers are missing. Otherwise only the sets with real targets are left, and
- * the failures. */
+/*
+ * Returns false while answers are missing. Otherwise only the sets with real targets are left, and
+ * the failures.
+ */
 static bool
 find_sets(struct walk *walk)
 {

@@ -94,7 +94,8 @@ absorb(struct pending_fetch *pending, struct answer *answer)
 		fetch->outcome = answer->outcome;
 		fetch->why = answer->why;
 		fetch->records = answer->records;
-		/* Rules that tie keep the server's order, but a seeded run must not depend on it.
+		/*
+		 * Rules that tie keep the server's order, but a seeded run must not depend on it.
 		 */
 		if (pending->fetcher->seeded)
 			fetch->records = rrs_sorted(arena, answer->records);

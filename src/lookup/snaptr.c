@@ -47,7 +47,8 @@ by_rank(const void *a, const void *b)
 	return COMPARE(((const struct ranked *)a)->rank, ((const struct ranked *)b)->rank);
 }
 
-/* One protocol is finished before the next, as the first set ranks them (RFC 3958 section 2.2.5).
+/*
+ * One protocol is finished before the next, as the first set ranks them (RFC 3958 section 2.2.5).
  */
 size_t
 snaptr_walk(

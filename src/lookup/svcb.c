@@ -37,8 +37,10 @@ add_entry(struct walker *w, const uint8_t *name, uint16_t port, enum entry_sourc
 	return entry;
 }
 
-/* With a default protocol, a record is one entry, of its best transport. Without, it is one for
- * each. */
+/*
+ * With a default protocol, a record is one entry, of its best transport. Without, it is one for
+ * each.
+ */
 static void
 add_endpoint(struct walker *w, const struct rr *rr, double chance)
 {
@@ -118,7 +120,8 @@ remark_on_chain(struct walker *w, const struct rr *first, enum severity severity
 	remark->fix = "point this alias straight at the name that has the endpoints";
 }
 
-/* Returns the set at the end of the aliases, or NULL if there is none to use. Sets the last alias.
+/*
+ * Returns the set at the end of the aliases, or NULL if there is none to use. Sets the last alias.
  */
 static const struct fetch *
 follow(struct walker *w, const uint8_t *name, uint16_t type, const struct rr **alias)

@@ -17,7 +17,7 @@ enum exchange_event_kind {
 struct exchange_event {
 	enum exchange_event_kind kind;
 	struct span message;
-	uint32_t age; /* Seconds that a reply has spent in a cache of HTTP. */
+	uint32_t age;  /* Seconds that a reply has spent in a cache of HTTP. */
 	int code;      /* An errno, or 0. */
 	bool no_route; /* This machine, or its network, has no way there. */
 	const char *why;
@@ -31,7 +31,7 @@ struct pending_exchange {
 	const struct question *question;
 	struct channel *channel;
 	struct doh_request *doh; /* In its place, over HTTPS. */
-	size_t place; /* Among the channel's messages. */
+	size_t place;            /* Among the channel's messages. */
 	usec sent;
 	usec turn; /* When the server came to it, as far as is known. */
 	uint16_t id;

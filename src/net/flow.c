@@ -2,8 +2,8 @@
 
 #define REMEMBER_FOR (30 * SECOND)
 #define JITTER (2 * MILLISECOND)
-#define REPLIES_PER_CAREFUL_STEP 16  /* With a step back for each loss, it holds up to 6% of loss. \
-	                              */
+/* With a step back for each loss, it holds up to 6% of loss. */
+#define REPLIES_PER_CAREFUL_STEP 16
 #define QUESTIONS_PER_MILLISECOND 16 /* Of the path's delay. More would only stand in a queue. */
 #define MOST_REFUSALS 3
 #define FAILURES_IN_A_ROW 16

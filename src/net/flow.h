@@ -64,7 +64,8 @@ void flow_lost(struct flow *flow, usec sent, usec now);
 /* A closed port, or a connection that came to nothing. */
 void flow_unreachable(struct flow *flow, usec now);
 
-/* Whether so many tries in a row have failed that the server, and not the names, may be at fault.
+/*
+ * Whether so many tries in a row have failed that the server, and not the names, may be at fault.
  */
 bool flow_is_failing(const struct flow *flow, usec now);
 /* Whether it has been failing for longer than the deadline. */

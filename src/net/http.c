@@ -38,13 +38,14 @@ http_close(struct http *http)
 
 #include "util/library.h"
 
+/* clang-format off */
 #define FUNCTIONS(X) \
-	X(curl_easy_init) \
-	X(curl_easy_cleanup) \
-	X(curl_easy_setopt) X(curl_easy_getinfo) X(curl_easy_strerror) X(curl_multi_init) \
-	    X(curl_multi_cleanup) X(curl_multi_setopt) X(curl_multi_add_handle) \
-	        X(curl_multi_remove_handle) X(curl_multi_assign) X(curl_multi_socket_action) \
-	            X(curl_multi_info_read) X(curl_slist_append) X(curl_slist_free_all)
+	X(curl_easy_init) X(curl_easy_cleanup) X(curl_easy_setopt) X(curl_easy_getinfo) \
+	X(curl_easy_strerror) X(curl_multi_init) X(curl_multi_cleanup) X(curl_multi_setopt) \
+	X(curl_multi_add_handle) X(curl_multi_remove_handle) X(curl_multi_assign) \
+	X(curl_multi_socket_action) X(curl_multi_info_read) X(curl_slist_append) \
+	X(curl_slist_free_all)
+/* clang-format on */
 LIBRARY(curl, "libcurl.so.4", "libcurl4", FUNCTIONS)
 
 #define SET(request, option, value) curl.curl_easy_setopt((request)->easy, CURLOPT_##option, value)

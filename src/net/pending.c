@@ -41,7 +41,8 @@ history(struct pending_question *p, const struct logged_exchange *decisive)
 	return (struct exchanges){list, len};
 }
 
-/* What each server did last, as in "REFUSED from 192.0.2.1#53; 192.0.2.2#53 over UDP: timed out".
+/*
+ * What each server did last, as in "REFUSED from 192.0.2.1#53; 192.0.2.2#53 over UDP: timed out".
  */
 static const char *
 summarise(struct pending_question *p)
@@ -224,8 +225,10 @@ weigh_reply(struct logged_exchange *x, const struct message *reply, usec now)
 	struct server *server = &p->servers[x->attempt.server];
 
 	if (rcode == RCODE_REFUSED) {
-		/* It is forwarders that run out of room. Without RA, the name is likely not the
-		 * server's. */
+		/*
+		 * It is forwarders that run out of room. Without RA, the name is likely not the
+		 * server's.
+		 */
 		size_t load = reply->flags & FLAG_RA || x->load > WINDOW_BURST ? x->load : 0;
 
 		p->history = HISTORY_REFUSED;

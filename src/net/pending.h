@@ -59,7 +59,8 @@ struct pending_question {
 	struct logged_exchange *refuser; /* ... where it came from. */
 };
 
-/* Queues it, or queues it anew if it has not been sent. It is zeroed but for `done` to `servers`.
+/*
+ * Queues it, or queues it anew if it has not been sent. It is zeroed but for `done` to `servers`.
  */
 void pending_start(
     struct pending_question *pending, const struct retry_policy *policy, size_t first);

@@ -30,8 +30,10 @@ int socket_receive(int fd, struct datagrams *into);
 
 /* Reads an address, with its %interface if it has one. */
 bool endpoint_parse(struct endpoint *endpoint, struct span text);
-/* Asks the system for the addresses of a host, blocking. Returns how many, or 0 and `*why`, which
- * is NULL if the time ran out. */
+/*
+ * Asks the system for the addresses of a host, blocking. Returns how many, or 0 and `*why`, which
+ * is NULL if the time ran out.
+ */
 size_t endpoint_resolve(
     const char *host, usec timeout, struct endpoint *found, size_t most, const char **why);
 

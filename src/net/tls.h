@@ -14,8 +14,8 @@ struct tls {
 };
 
 struct tls_peer {
-	const char
-	    *name; /* For SNI. The certificate must hold it, or the address that it spells, ... */
+	/* For SNI. The certificate must hold it, or the address that it spells, ... */
+	const char *name;
 	const char *alpn;
 	bool judge_later; /* ... unless the handshake is to go on whatever the certificate is. */
 	/* For DANE (RFC 7673), where `name` is the base domain: */

@@ -4,6 +4,7 @@
 
 #include "dns/name.h"
 #include "output/escape.h"
+#include "report/report.h"
 
 /* Raised only if a key changes its meaning. New keys may appear at any time. */
 #define JSON_SCHEMA 1
@@ -87,6 +88,19 @@ json_hex(struct buf *out, const char *key, const void *data, size_t len)
 	json_raw(out, key, "\"");
 	buf_hex(out, data, len);
 	buf_putc(out, '"');
+}
+
+/* `name` may be NULL. */
+void json_put_name(struct buf *out, const uint8_t *name);
+/* The members of a rule, and the items of "records". */
+void json_put_naptr(struct buf *out, const struct rr *rr);
+void json_put_records(struct buf *out, const struct report *report);
+
+static inline void
+json_name(struct buf *out, const char *key, const uint8_t *name)
+{
+	json_key(out, key);
+	json_put_name(out, name);
 }
 
 #endif

@@ -122,8 +122,8 @@ static bool
 accept_certificate(struct connection *c)
 {
 	c->secured = c->talk.secure = true;
-	if (c->stream.seen.leaf ==
-	    NULL) /* OpenSSL asks nobody about one that matches by DANE-EE. */
+	/* OpenSSL asks nobody about one that matches by DANE-EE. */
+	if (c->stream.seen.leaf == NULL)
 		c->stream.seen.leaf = tls_peer_certificate(c->stream.ssl);
 	if (c->stream.seen.leaf == NULL) {
 		end(c, FAULT_HANDSHAKE, "it shows no certificate");

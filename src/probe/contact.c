@@ -23,7 +23,8 @@ dialogue_of(const struct entry *entry, unsigned over)
 	return dialogue != NULL && dialogue->flags & over ? dialogue : NULL;
 }
 
-/* Says how the entry is to be tested, in what it sets of the probe. Returns false if it cannot be.
+/*
+ * Says how the entry is to be tested, in what it sets of the probe. Returns false if it cannot be.
  */
 static bool
 choose_test(struct probe *probe, const struct entry *entry, const struct contact_options *options)

@@ -39,8 +39,8 @@ enum verdict {
 enum {
 	DIALOGUE_STREAM = 1,
 	DIALOGUE_DATAGRAM = 2,
-	DIALOGUE_TLS_OPTIONAL =
-	    4, /* Nothing that goes wrong with STARTTLS makes the server down. */
+	/* Nothing that goes wrong with STARTTLS makes the server down. */
+	DIALOGUE_TLS_OPTIONAL = 4,
 	DIALOGUE_MAY_BE_SILENT = 8,
 };
 

@@ -62,7 +62,8 @@ conclude(struct running_probe *running)
 	probe->done(probe);
 }
 
-/* Sets the next connection up like the probe's first. The caller may change it before starting it.
+/*
+ * Sets the next connection up like the probe's first. The caller may change it before starting it.
  */
 static struct connection *
 next_connection(struct running_probe *running, void (*done)(struct connection *connection))

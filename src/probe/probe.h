@@ -1,5 +1,7 @@
-/* Tests one address, by as many connections as that takes, and as many addresses at once as there
- * are descriptors for. */
+/*
+ * Tests one address, by as many connections as that takes, and as many addresses at once as there
+ * are descriptors for.
+ */
 #ifndef SRVQ_PROBE_PROBE_H
 #define SRVQ_PROBE_PROBE_H
 

@@ -46,7 +46,8 @@ use_srv(struct walk *walk, const struct service *service, const char *labels)
 	walk->fallback_port = port;
 }
 
-/* Section 9.5: an http URL is looked up as https, and stays as it is only without usable records.
+/*
+ * Section 9.5: an http URL is looked up as https, and stays as it is only without usable records.
  */
 static void
 use_bindings(struct walk *walk, const struct services *picked)

@@ -140,8 +140,10 @@ send_allocate(struct conversation *c)
 	send_request(c, ALLOCATE, REQUESTED_TRANSPORT, OVER_UDP_VALUE);
 }
 
-/* A relay asks for credentials (401, 438) or names another (300). One that does neither is
- * released. */
+/*
+ * A relay asks for credentials (401, 438) or names another (300). One that does neither is
+ * released.
+ */
 static enum verdict
 hear_allocate(struct conversation *c)
 {

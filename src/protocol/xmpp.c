@@ -10,12 +10,13 @@
 #define XMPP_ADDR "1.3.6.1.5.5.7.8.5" /* RFC 6120 section 13.7.1.4 */
 #define LONGEST_OPENING 16384
 
+/* clang-format off */
 #define FUNCTIONS(X) \
-	X(XML_ParserCreateNS) \
-	X(XML_ParserFree) \
-	X(XML_Parse) X(XML_StopParser) X(XML_SetUserData) X(XML_SetElementHandler) \
-	    X(XML_SetStartNamespaceDeclHandler) X(XML_SetStartDoctypeDeclHandler) \
-	        X(XML_GetCurrentByteIndex) X(XML_GetCurrentByteCount)
+	X(XML_ParserCreateNS) X(XML_ParserFree) X(XML_Parse) X(XML_StopParser) \
+	X(XML_SetUserData) X(XML_SetElementHandler) X(XML_SetStartNamespaceDeclHandler) \
+	X(XML_SetStartDoctypeDeclHandler) X(XML_GetCurrentByteIndex) \
+	X(XML_GetCurrentByteCount)
+/* clang-format on */
 LIBRARY(expat, "libexpat.so.1", "libexpat1", FUNCTIONS)
 
 /* clang-format off */

@@ -1,4 +1,5 @@
-/* How one real program uses an SRV set, with its default settings. The table is protocol/clients.c.
+/*
+ * How one real program uses an SRV set, with its default settings. The table is protocol/clients.c.
  */
 #ifndef SRVQ_REPORT_CLIENT_H
 #define SRVQ_REPORT_CLIENT_H

@@ -21,8 +21,8 @@ struct zone {
 	struct zone *next;
 	const uint8_t *name;
 	const struct fetch *listing; /* Its NS records by the resolver; NULL if that has none. */
-	const struct fetch
-	    *parent;           /* The best reply of the parent's servers; NULL if none was asked. */
+	/* The best reply of the parent's servers; NULL if none was asked. */
+	const struct fetch *parent;
 	struct rrs delegation; /* The NS records in that reply. */
 	const struct fetch *ds;
 	VEC(struct name_server) servers;

@@ -19,8 +19,8 @@ enum {
 	SERVICE_SITE = 16,   /* Only with --site, which takes the place of %. */
 	SERVICE_LATER = 32,  /* Ranks behind all that lack this. */
 	SERVICE_UNUSED = 64, /* It is the protocol's, but the profile does not ask for it. */
-	SERVICE_ANY_NAME =
-	    128, /* Its certificate may name the target, whatever the protocol's rule. */
+	/* Its certificate may name the target, whatever the protocol's rule. */
+	SERVICE_ANY_NAME = 128,
 };
 
 /* One way to reach a protocol's servers. A table of them ends with a zeroed one. */
@@ -120,8 +120,8 @@ struct protocol {
 	const char *name, *title;       /* The name is that of its profile. */
 	const struct service *services; /* The first one's role is the default. */
 	const struct scheme *schemes;
-	const struct scheme
-	    *pasted;         /* These mean nothing special with --naptr or another profile. */
+	/* These mean nothing special with --naptr or another profile. */
+	const struct scheme *pasted;
 	const char *sigils;  /* Its identifiers are one of these, a name, a colon and the domain. */
 	const char *use_srv; /* How to make a client that goes to a host use SRV instead. */
 	const char *secret_parameters; /* Of its URIs, beside those that say so by their names. */

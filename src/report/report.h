@@ -103,8 +103,8 @@ struct entry {
 	bool check_only;            /* As in struct set. */
 	bool repeat;                /* Its record is an earlier entry's too. */
 	enum departure passed_over; /* Why the client of --client never uses it. */
-	const double
-	    *shares; /* Of the set's first contacts, for each client; only with --client all. */
+	/* Of the set's first contacts, for each client; only with --client all. */
+	const double *shares;
 
 	const struct service *service;   /* NULL if srvq does not know it, ... */
 	const struct protocol *protocol; /* ... or knows only its name and port. */

@@ -3,10 +3,10 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "dns/svcb.h"
 #include "net/route.h"
 #include "output/template.h"
 #include "run/commands.h"
+#include "run/words.h"
 #include "util/random.h"
 
 #define DEFAULT_DEADLINE (15 * SECOND)
@@ -35,20 +35,10 @@ exclusive(const struct choice *choices, size_t count, struct error *error)
 	exclusive((struct choice[]){__VA_ARGS__}, \
 	    sizeof((struct choice[]){__VA_ARGS__}) / sizeof(struct choice), error)
 
-static size_t
-stdin_readers(const struct words *paths)
-{
-	size_t count = 0;
-
-	for (size_t i = 0; i < paths->len; i++)
-		count += strcmp(paths->at[i], "-") == 0;
-	return count;
-}
-
 static bool
 check_conflicts(const struct options *o, struct error *error)
 {
-	if (stdin_readers(&o->zones) + stdin_readers(&o->files) +
+	if (options_stdin_readers(&o->zones) + options_stdin_readers(&o->files) +
 	        (o->expect && strcmp(o->expect, "-") == 0) >
 	    1)
 		return FAIL(error, "standard input can be read only once");
@@ -149,20 +139,6 @@ configure_style(struct style *style, const struct options *o, struct error *erro
 }
 
 static bool
-name_option(struct session *s, const char *option, const char *text, const uint8_t **name,
-    struct error *error)
-{
-	uint8_t parsed[NAME_SIZE];
-
-	if (text == NULL)
-		return true;
-	if (!name_from_user(parsed, span_of(text), error))
-		return FAIL(error, "%s '%s' is not a valid name: %s", option, text, error->text);
-	*name = name_copy(&s->arena, parsed);
-	return true;
-}
-
-static bool
 configure_profile(struct session *s, struct error *error)
 {
 	const struct options *o = &s->options;
@@ -191,77 +167,13 @@ configure_profile(struct session *s, struct error *error)
 			    "--transport takes some of " TRANSPORTS
 			    ", separated by commas; not '%s'",
 			    o->transports);
-	if (!name_option(s, "--site", o->site, &site, error))
+	if (!words_name(s, "--site", o->site, &site, error))
 		return false;
 	if (site != NULL && name_depth(site) != 1)
 		return FAIL(error, "--site takes one label, not '%s'", o->site);
 	s->query_rules.profile = profile;
 	s->lookup.site = site ? name_host(&s->arena, site) : NULL;
 	return true;
-}
-
-/* As for host and nslookup, a last word that is an address is the server. */
-static bool
-take_habits(struct session *s, struct error *error)
-{
-	struct options *o = &s->options;
-	struct query_rules trial = s->query_rules;
-	struct address address;
-
-	if (o->profile != NULL || !query_words_are_free(&trial) || command_is_given(o))
-		return true;
-	if (s->word_count > 1 && address_parse(&address, s->words[s->word_count - 1]) &&
-	    !query_is_three_words(s->words, s->word_count, &trial) &&
-	    !(s->word_count == 2 && query_take_protocol(s->words, 2, &trial)))
-		*VEC_ADD(&s->arena, o->servers) = s->words[--s->word_count].at;
-	if (query_take_protocol(s->words, s->word_count, &s->query_rules)) {
-		o->profile = s->query_rules.profile ? s->query_rules.profile->name : NULL;
-		s->words++;
-		s->word_count--;
-	}
-	return query_refuse_types(s->words, s->word_count, &s->query_rules, error);
-}
-
-static bool
-configure_queries(struct session *s, struct error *error)
-{
-	struct options *o = &s->options;
-	struct query_rules *q = &s->query_rules;
-	uint16_t type = o->type ? rrtype_named(span_of(o->type))->code : TYPE_SRV;
-
-	s->words = arena_alloc(&s->arena, o->queries.len * sizeof *s->words);
-	for (size_t i = 0; i < o->queries.len; i++)
-		s->words[i] = span_of(o->queries.at[i]);
-	o->connect |= o->stdio;
-	*q = (struct query_rules){.naptr = o->naptr,
-	    .discover = o->discover,
-	    .search = o->search,
-	    .service = o->service,
-	    .profile = o->profile ? catalog_protocol(span_of(o->profile)) : NULL};
-	s->word_count = query_drop_dig_words(s->words, o->queries.len, q);
-	q->svcb = rrtype_is_svcb(type) ? type : q->svcb;
-	o->naptr = q->naptr || type == TYPE_NAPTR;
-	q->naptr = o->naptr || (o->naptr_service != NULL && o->profile == NULL && !o->discover);
-	q->naptr_input = o->naptr_input;
-	if (o->service != NULL &&
-	    (q->service = query_service_labels(&s->arena, o->service)) == NULL)
-		return FAIL(error,
-		    "--service takes a service and a protocol, as in _sip._udp or sip/udp; not "
-		    "'%s'",
-		    o->service);
-	if (!take_habits(s, error))
-		return false;
-	if (s->word_count + o->files.len + o->zones.len == 0 && o->decode == NULL &&
-	    o->expect == NULL && !command_is_given(o))
-		return FAIL(error,
-		    "what shall I look up? Try 'srvq --check example.com', or 'srvq --help'");
-	if (o->stdio &&
-	    (o->files.len > 0 || o->discover || o->check || stdin_readers(&o->zones) > 0 ||
-	        (s->word_count != 1 && !query_is_three_words(s->words, s->word_count, q))))
-		return FAIL(
-		    error, "--stdio takes one query, and no --check, --discover or other input");
-	return name_option(s, "--origin", o->origin, &s->origin, error) &&
-	    name_option(s, "--enum-suffix", o->enum_suffix, &q->enum_suffix, error);
 }
 
 static unsigned
@@ -397,7 +309,7 @@ session_configure(struct session *s, int argc, char **argv, struct error *error)
 	/* So that no other server is asked in the clear. */
 	for (size_t i = 0; i < s->options.servers.len; i++)
 		s->options.https |= span_starts(span_of(s->options.servers.at[i]), "https://");
-	return configure_style(&s->style, &s->options, error) && configure_queries(s, error) &&
+	return configure_style(&s->style, &s->options, error) && words_configure(s, error) &&
 	    check_conflicts(&s->options, error) && configure_profile(s, error) &&
 	    configure_lookup(s, error) && configure_client(s, error) &&
 	    configure_checks(s, error) && configure_retry(s, error);

@@ -3,11 +3,9 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "check/survey.h"
-#include "probe/contact.h"
 #include "report/select.h"
 #include "run/exec.h"
-#include "run/feed.h"
+#include "run/listing.h"
 #include "run/relay.h"
 #include "run/signals.h"
 
@@ -16,81 +14,9 @@
 #define MOST_HELD_BYTES ((size_t)16 << 20)
 #define ADMIT_AT_ONCE 32
 
-#define RECHECK_AFTER (20 * MILLISECOND)
 #define FLUSH_AFTER (50 * MILLISECOND)
 #define PROGRESS_AFTER SECOND
 #define PROGRESS_EVERY (250 * MILLISECOND)
-
-/* A place in the output. */
-struct slot {
-	struct list link;
-	struct work *work; /* NULL once the result is on the page. */
-	struct page page;
-};
-
-/* A query on its way. */
-struct work {
-	struct list link;
-	struct runner *runner;
-	struct slot *slot;
-	struct lookup lookup;
-	struct timer deadline;
-	usec began;
-	struct contact contact;
-	bool contacted, checked;
-	/* In the check of a domain, the parts have no slots, and their whole waits for them. */
-	struct work *whole;
-	VEC(struct work *) parts;
-	size_t parts_left;
-};
-
-struct runner {
-	struct session *session;
-	struct sink *sink;
-	struct feed feed;
-	enum feed_result input;
-	struct summary summary;
-	struct list slots, ready, overdue;
-	size_t lookups, held_bytes, name_width;
-	uint64_t serial;
-	struct timer flush;
-	usec began, next_progress;
-	bool stopped;
-};
-
-static struct work *
-work_new(struct runner *runner)
-{
-	struct work *work = mem_take(sizeof *work);
-
-	*work = (struct work){.runner = runner};
-	list_init(&work->link);
-	runner->lookups++;
-	return work;
-}
-
-static void
-work_free(struct work *work)
-{
-	for (size_t i = 0; i < work->parts.len; i++)
-		work_free(work->parts.at[i]);
-	list_remove(&work->link);
-	loop_disarm(&work->runner->session->loop, &work->deadline);
-	contact_cancel(&work->contact);
-	lookup_clear(&work->lookup);
-	work->runner->lookups--;
-	mem_give(work, sizeof *work);
-}
-
-static void
-looked_up(struct lookup *lookup)
-{
-	struct work *work = CONTAINER(lookup, struct work, lookup);
-
-	loop_disarm(&work->runner->session->loop, &work->deadline);
-	list_remove(&work->link);
-	list_append(&work->runner->ready, &work->link);
-}
 
 static void
 contacted(struct contact *contact)
@@ -98,58 +24,6 @@ contacted(struct contact *contact)
 	struct work *work = CONTAINER(contact, struct work, contact);
 
 	list_append(&work->runner->ready, &work->link);
-}
-
-static void
-deadline_passed(struct timer *timer)
-{
-	struct work *work = CONTAINER(timer, struct work, deadline);
-
-	list_append(&work->runner->overdue, &work->link);
-}
-
-/* Time spent waiting for a turn to ask does not count. */
-static void
-expire(struct work *work)
-{
-	struct session *session = work->runner->session;
-	usec now = loop_now(&session->loop),
-	     due = work->began + session->deadline + fetch_held(&work->lookup.fetcher);
-
-	if (due > now)
-		loop_arm(&session->loop, &work->deadline, MAX(due, now + RECHECK_AFTER));
-	else
-		lookup_expire(&work->lookup, "the deadline passed (see --deadline)");
-}
-
-/* Gives the work, whose query is set, the place before `before` or its whole's, and starts it. */
-static void
-start(struct work *work, struct list *before, uint64_t serial)
-{
-	struct runner *runner = work->runner;
-	struct session *session = runner->session;
-	struct lookup *lookup = &work->lookup;
-
-	if (work->whole == NULL) {
-		work->slot = mem_take(sizeof *work->slot);
-		*work->slot = (struct slot){.work = work,
-		    .page = {.style = &session->style,
-		        .follows = runner->serial > 1,
-		        .name_width = runner->name_width}};
-		list_append(before, &work->slot->link);
-	}
-	if (session->options.connect)
-		contact_vet(&lookup->report.query, &session->contact, &lookup->report.arena);
-	lookup->done = looked_up;
-	lookup->options = &session->lookup;
-	lookup->source = session->source;
-	lookup->serial = serial;
-	work->deadline.fire = deadline_passed;
-	if (!session->source->offline) {
-		work->began = loop_now(&session->loop);
-		loop_arm(&session->loop, &work->deadline, work->began + session->deadline);
-	}
-	lookup_start(lookup);
 }
 
 static bool
@@ -176,101 +50,9 @@ admit(struct runner *runner)
 			work_free(work);
 			break;
 		}
-		start(work, &runner->slots, runner->serial++);
+		work_start(work, &runner->slots, runner->serial++);
 	}
 	return count > 0;
-}
-
-static size_t
-text_width(const uint8_t *name)
-{
-	return name_size(name) - 1;
-}
-
-static size_t
-widest_owner(const struct store *store)
-{
-	size_t width = 0;
-
-	EACH (const struct listed_set, set, store->sets)
-		width = MAX(width, text_width(set->node->name));
-	return width;
-}
-
-/* The first part also tells what discovery could not ask. */
-static void
-start_part(struct work *work, struct work *parent, struct list *before, size_t number)
-{
-	const struct report *found = &parent->lookup.report;
-
-	for (size_t i = 0; number == 1 && i < found->findings.len; i++)
-		if (found->findings.at[i].explains_gap)
-			report_adopt(&work->lookup.report, &found->findings.at[i]);
-	if (work->runner->session->style.check) {
-		work->whole = parent;
-		*VEC_ADD(&parent->lookup.report.arena, parent->parts) = work;
-		parent->parts_left++;
-	}
-	start(work, before, parent->lookup.serial + ((uint64_t)number << 40));
-}
-
-/* Each name and protocol that discovery found becomes a query of its own, in its place. */
-static void
-expand_discovery(struct work *parent)
-{
-	const struct report *found = &parent->lookup.report;
-	struct runner *runner = parent->runner;
-	struct list *before = parent->slot->link.next;
-	size_t count = 0;
-
-	runner->name_width = 0;
-	EACH (const struct set, set, found->sets)
-		if (set->fetch->outcome == OUTCOME_DATA)
-			runner->name_width =
-			    MAX(runner->name_width, text_width(set->fetch->question.name));
-	EACH (const struct set, set, found->sets) {
-		struct work *work = set->fetch->outcome == OUTCOME_DATA ? work_new(runner) : NULL;
-		struct arena *arena = work ? &work->lookup.report.arena : NULL;
-
-		if (work == NULL)
-			continue;
-		feed_listed(
-		    &work->lookup.report.query, name_copy(arena, set->fetch->question.name), arena);
-		start_part(work, parent, before, ++count);
-	}
-	for (size_t i = 0; i < found->protocols.len; i++) {
-		struct work *work = work_new(runner);
-		struct report *report = &work->lookup.report;
-
-		feed_profile(&report->query, found->protocols.at[i], found->name, &report->arena);
-		/* Its names are probed by themselves, unless HTTP may lead elsewhere. */
-		EACH (const struct set, set, found->sets)
-			work->contacted |= parent->parts.len > 0 &&
-			    !(report->query.profile->flags & PROTOCOL_HTTP) &&
-			    catalog_service_of(set->fetch->question.name, NULL)->protocol ==
-			        report->query.profile;
-		start_part(work, parent, before, ++count);
-	}
-}
-
-static void
-write_survey(struct work *work, struct page *page)
-{
-	struct report *whole = &work->lookup.report;
-	struct report **parts =
-	    arena_alloc(&whole->arena, work->parts.len * sizeof(struct report *));
-	size_t count;
-
-	for (size_t i = 0; i < work->parts.len; i++)
-		parts[i] = &work->parts.at[i]->lookup.report;
-	count = survey_fold(parts, work->parts.len);
-	survey_merge(whole, parts, count);
-	output_survey(page, whole, parts, count);
-	for (size_t i = 0; i < count; i++) {
-		parts[i]->findings.at = whole->findings.at; /* Each counts once. */
-		parts[i]->findings.len = i == 0 ? whole->findings.len : 0;
-		summary_add(&work->runner->summary, parts[i]);
-	}
 }
 
 static void
@@ -309,7 +91,7 @@ write_up(struct slot *slot, bool silent)
 	page->follows = slot->page.follows;
 	page->name_width = slot->page.name_width;
 	if (report->status == STATUS_OK && work->parts.len > 0) {
-		write_survey(work, page);
+		listing_write_survey(work, page);
 	} else if (report->status == STATUS_OK && report->query.kind == QUERY_DISCOVER &&
 	    report->query.bare_domain) {
 		output_preface(page, report);
@@ -363,7 +145,7 @@ advance(struct work *work)
 		    "%s has fewer usable targets than --min-targets", report->query.text);
 	report_select(report, o->first, o->one_per_priority);
 	if (discovered)
-		expand_discovery(work);
+		listing_expand(work);
 	if (work->whole != NULL && --work->whole->parts_left == 0)
 		write_up(work->whole->slot, true);
 	else if (work->whole == NULL && work->parts_left == 0 && (discovered || o->exec == NULL))
@@ -424,7 +206,7 @@ step(struct runner *runner)
 	any |= source_drain(runner->session->source);
 	/* After that, so that answers which are already here count. */
 	for (; (work = list_shift(&runner->overdue)) != NULL; any = true)
-		expire(work);
+		work_expire(work);
 	/* Emitting at once makes the next result the first in line, which is not copied. */
 	for (; (work = list_shift(&runner->ready)) != NULL; any = true) {
 		advance(work);
@@ -482,7 +264,7 @@ runner_run(struct session *session, struct sink *sink, int *status, struct error
 	summary_init(&runner.summary, session);
 	if (session->word_count + session->options.files.len == 0 && !runner.summary.lint)
 		runner.name_width =
-		    MAX(widest_owner(&session->store), widest_owner(&session->expected));
+		    MAX(listing_width(&session->store), listing_width(&session->expected));
 	signals_catch(&session->loop);
 	output_header(&sink->page);
 	while ((runner.input != FEED_END || !list_empty(&runner.slots)) && !runner.stopped &&

@@ -177,7 +177,8 @@ open_network(struct session *s, const struct resolvconf *conf, struct error *err
 	s->source = network_new(&net, &s->loop, &s->tls);
 	if (o->trace)
 		s->source = trace_new(s->source, &hints, s->lookup.authority_port, clock_now);
-	/* One query remembers its own questions, but one without an underscore may become several.
+	/*
+	 * One query remembers its own questions, but one without an underscore may become several.
 	 */
 	if (many || o->discover || (s->word_count == 1 && !span_starts(s->words[0], "_")))
 		s->source = cache_new(s->source, CACHE_BYTES, clock_now);
@@ -200,8 +201,10 @@ open_zones(struct session *s, struct error *error)
 			return FAIL(error, "%s: it holds no records", input_name(paths->at[i]));
 	}
 	store_finish(&s->store);
-	/* Where addresses are asked for, those of an additional section would only be work done
-	 * twice. */
+	/*
+	 * Where addresses are asked for, those of an additional section would only be work done
+	 * twice.
+	 */
 	s->source = zones_new(&s->store, !s->lookup.resolve);
 	return true;
 }

@@ -20,7 +20,8 @@ void sink_take(struct sink *sink, struct page *page);
 void sink_flush(struct sink *sink);
 /* Shows a line on the terminal until the next write. */
 void sink_progress(struct sink *sink, const char *text);
-/* Returns false, having said why, if output was lost. A closed pipe loses nothing that is wanted.
+/*
+ * Returns false, having said why, if output was lost. A closed pipe loses nothing that is wanted.
  */
 bool sink_close(struct sink *sink);
 

@@ -86,8 +86,10 @@ run_anew(struct session *session, struct sink *sink, int *status, struct error *
 	return runner_run(session, sink, status, error);
 }
 
-/* A command or a relay ends the hold on the sink. With several queries, it waits until all would
- * work. */
+/*
+ * A command or a relay ends the hold on the sink. With several queries, it waits until all would
+ * work.
+ */
 static bool
 repeat(struct session *session, struct sink *sink, int *status, struct error *error)
 {

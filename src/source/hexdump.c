@@ -91,7 +91,8 @@ read_row(struct reader *r, struct span line, struct error *error)
 	r->repeating = false;
 	start = r->bytes.len;
 	line = span_trim(line, " \t");
-	/* The text column is behind a wider gap. Dumps of single bytes have one in the middle too.
+	/*
+	 * The text column is behind a wider gap. Dumps of single bytes have one in the middle too.
 	 */
 	for (; width < line.len && !is_one_of(line.at[width], "|>"); width++)
 		if (span_starts(

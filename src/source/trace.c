@@ -126,8 +126,10 @@ record(struct descent *d, struct answer *answer, struct rrs referral)
 	}
 }
 
-/* The server's word holds only for its own zone: an alias is followed from the top, and no address
- * comes along. */
+/*
+ * The server's word holds only for its own zone: an alias is followed from the top, and no address
+ * comes along.
+ */
 static void
 accept_answer(struct descent *d, const struct answer *answer)
 {
@@ -214,7 +216,8 @@ send_question(struct descent *d, struct question question)
 	source_ask(d->trace->source.inner, &d->inner);
 }
 
-/* Servers with an address come first, then those that need a lookup, then those that have failed.
+/*
+ * Servers with an address come first, then those that need a lookup, then those that have failed.
  */
 static bool
 pick_server(struct level *level)
@@ -272,8 +275,10 @@ run_out_of_servers(struct descent *d)
 		leave_level(d, arena_printf(&d->arena, "cannot be found: %s", why));
 }
 
-/* The root and a top-level domain are asked once about a zone below them, not once for each name in
- * it. */
+/*
+ * The root and a top-level domain are asked once about a zone below them, not once for each name in
+ * it.
+ */
 static struct descent *
 find_leader(const struct descent *d)
 {

@@ -4,12 +4,12 @@
 
 #include "util/library.h"
 
+/* clang-format off */
 #define FUNCTIONS(X) \
-	X(json_loadb) \
-	X(json_delete) \
-	X(json_array_size) X(json_array_get) X(json_object_iter) X(json_object_iter_next) \
-	    X(json_object_iter_key) X(json_object_iter_value) X(json_string_value) \
-	        X(json_integer_value) X(json_real_value)
+	X(json_loadb) X(json_delete) X(json_array_size) X(json_array_get) X(json_object_iter) \
+	X(json_object_iter_next) X(json_object_iter_key) X(json_object_iter_value) \
+	X(json_string_value) X(json_integer_value) X(json_real_value)
+/* clang-format on */
 LIBRARY(jansson, "libjansson.so.4", "libjansson4", FUNCTIONS)
 
 struct converter {

@@ -90,7 +90,8 @@ struct nearest {
 };
 
 void nearest_offer(struct nearest *nearest, const char *word);
-/* "did you mean WORD? ", with `prefix` before the word, or empty if none is near. Returns `text`.
+/*
+ * "did you mean WORD? ", with `prefix` before the word, or empty if none is near. Returns `text`.
  */
 #define NEAREST_HINT_SIZE 80
 const char *nearest_hint(

@@ -6,8 +6,8 @@
 
 struct table {
 	void **items;
-	uint32_t *marks; /* The items' hashes, apart from them so that a search reads little; 0 if
-	                    free. */
+	/* The items' hashes, apart from them so that a search reads little; 0 if free. */
+	uint32_t *marks;
 	size_t size, count;
 };
 

@@ -5,10 +5,11 @@
 #include "util/library.h"
 #include "util/table.h"
 
+/* clang-format off */
 #define FUNCTIONS(X) \
-	X(yaml_parser_initialize) \
-	X(yaml_parser_set_input_string) \
-	X(yaml_parser_parse) X(yaml_parser_delete) X(yaml_event_delete)
+	X(yaml_parser_initialize) X(yaml_parser_set_input_string) X(yaml_parser_parse) \
+	X(yaml_parser_delete) X(yaml_event_delete)
+/* clang-format on */
 LIBRARY(yaml, "libyaml-0.so.2", "libyaml-0-2", FUNCTIONS)
 
 struct reader {
@@ -85,8 +86,10 @@ read_children(struct reader *r, struct value *parent, unsigned depth)
 	return false;
 }
 
-/* An alias shares what it stands for. An anchor counts once its value is whole, so there are no
- * cycles. */
+/*
+ * An alias shares what it stands for. An anchor counts once its value is whole, so there are no
+ * cycles.
+ */
 static bool
 read_value(struct reader *r, struct value *value, unsigned depth)
 {

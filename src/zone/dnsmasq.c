@@ -1,5 +1,7 @@
-/* The records of dnsmasq's configuration. Other addresses may be in a hosts file, so it is a
- * fragment. */
+/*
+ * The records of dnsmasq's configuration. Other addresses may be in a hosts file, so it is a
+ * fragment.
+ */
 #include "dns/address.h"
 #include "dns/service.h"
 #include "zone/import.h"

@@ -29,8 +29,10 @@ read_up_to(struct master_input *input, struct buf *raw, size_t size, struct erro
 	return true;
 }
 
-/* As UTF-8 with a newline after each line. Returns the number of the first line that is not text,
- * or 0. */
+/*
+ * As UTF-8 with a newline after each line. Returns the number of the first line that is not text,
+ * or 0.
+ */
 static uint32_t
 decode(struct buf *out, struct span raw)
 {

@@ -192,8 +192,10 @@ do_include(struct file *file, const struct token *args, size_t count)
 	lexer_init(&inner.lexer, fd);
 	good = read_entries(&inner);
 	close(fd);
-	/* The origin and the owner are as they were (RFC 1035 section 5.1); a $TTL stays, as in
-	 * BIND. */
+	/*
+	 * The origin and the owner are as they were (RFC 1035 section 5.1); a $TTL stays, as in
+	 * BIND.
+	 */
 	file->context.ttl = inner.context.ttl;
 	file->context.has_ttl = inner.context.has_ttl;
 	file->context.ttl_is_fixed = inner.context.ttl_is_fixed;

@@ -13,8 +13,10 @@ enum zone_mark {
 struct master {
 	/* The record lasts for the call. Types that srvq does not use have no data. */
 	void (*record)(struct master *master, const struct rr *rr);
-	/* An entry that cannot be read; `owner` may be NULL. Without this, the first one is an
-	 * error. */
+	/*
+	 * An entry that cannot be read; `owner` may be NULL. Without this, the first one is an
+	 * error.
+	 */
 	void (*fault)(
 	    struct master *master, struct place place, const uint8_t *owner, const char *text);
 	void (*mark)(

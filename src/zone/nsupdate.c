@@ -33,8 +33,10 @@ key_of(struct import *import, struct span text, size_t parts)
 	return buf_keep(&key, &import->arena);
 }
 
-/* From the end, since a deletion undoes only what stands before it. It names an owner, a set or a
- * record. */
+/*
+ * From the end, since a deletion undoes only what stands before it. It names an owner, a set or a
+ * record.
+ */
 static void
 mark_deleted(struct import *import, struct update *updates, size_t count)
 {

@@ -17,7 +17,8 @@ unescape(struct buf *out, struct span text)
 	return c >= 0;
 }
 
-/* The second level of escapes, in which only a comma and a backslash may have one (appendix A.1).
+/*
+ * The second level of escapes, in which only a comma and a backslash may have one (appendix A.1).
  */
 static bool
 next_item(struct buf *item, struct span *text)

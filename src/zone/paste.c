@@ -15,7 +15,8 @@ is_heading(struct span text)
 	    span_starts(text, "---") || span_starts(text, "$ ") || span_starts(text, "#");
 }
 
-/* Lines keep their numbers. What is indented further than the first record still repeats the owner.
+/*
+ * Lines keep their numbers. What is indented further than the first record still repeats the owner.
  */
 bool
 import_indented(struct import *import)

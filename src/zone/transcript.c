@@ -72,7 +72,8 @@ read_line(struct import *import, struct state *s, struct span rest)
 		if (span_starts(rest, phrases[i][0]) && rest.len > strlen(phrases[i][0]))
 			return add(import, s->line, first, phrases[i][1],
 			    span_from(rest, strlen(phrases[i][0])));
-	/* The server's own address follows "Server:" and, in host's output, "Using domain server:".
+	/*
+	 * The server's own address follows "Server:" and, in host's output, "Using domain server:".
 	 */
 	if (span_is(first, "Name:") || span_is(first, "Server:") || first.len == 0)
 		s->host = span_is(first, "Name:") ? rest : span_of("");

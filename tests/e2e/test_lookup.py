@@ -108,7 +108,7 @@ def test_a_bare_domain_gets_a_hint(world):
     ("--ignore port-zro x", "port-zero"), ("--format {hots} x", "{host}"), ("--format { x", "lone"),
     ("--short --csv x", "together"), ("-4 -6 x", "together"), ("--timeout 0 x", "seconds"), ("x --tries", "value"),
     ("-t MX x", "SRV"), ("+noall x", "+answer"), ("@192.0.2.1:0 x", "port"), ("@192.0.2 x", "neither"),
-    ("--seed -1 x", "--seed"), ("--service sip x", "sip/udp"), ("--transport quic x", "udp"),
+    ("--seed -1 x", "--seed"), ("--service sip x", "sip/udp"), ("--transport smoke x", "udp"),
     ("--profile ad --role boss x", "role"), ("x --exec", "command"), ("--retry-on 0 x --exec true", "1 to 255"),
     ("--json=1 x", "no value"), ("-f - --zone -", "once"), ("-f nowhere", "nowhere"),
     ("--tls --tls-ca nowhere x", "nowhere")])

@@ -10,7 +10,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 #define REQUIRE(condition) ((condition) ? (void)0 : harness_fail(#condition, __FILE__, __LINE__))
 _Noreturn void harness_fail(const char *condition, const char *file, int line);
 
-/* Takes the query through lookup, checks and every writer, none of which may emit a control byte.
+/*
+ * Takes the query through lookup, checks and every writer, none of which may emit a control byte.
  */
 void harness_run(struct source *source, const struct query *query);
 void harness_require_inert(const struct buf *text);

@@ -10,8 +10,8 @@ static const char *const files[][2] = {
         "example.com. 60 IN SOA a. b. 1 2 3 4 60\n" A("", 60)},
     {"example.com 1 SOA a. b. 1 2 3 4 5", "example.com. 1 IN SOA a. b. 1 2 3 4 5\n"},
     {"$ORIGIN x\n$ORIGIN y\n@ 1 A 192.0.2.1", A("y.x.", 1)},
-    {"a [AGE:3636304]\t1\tA\t192.0.2.1\n@ 0 WINS L2 C900 (\n 10.0.0.1 )\nb HTTPS 1 . "
-     "alpn=\"h2,h3\"",
+    {"a [AGE:3636304]\t1\tA\t192.0.2.1\n@ 0 WINS L2 C900 (\n 10.0.0.1 )\nb CAA 0 issue "
+     "\"a;b\"",
         A("a.", 1)},
     {"a\xc2\xa0"
      "1\xa0"

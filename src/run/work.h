@@ -1,0 +1,54 @@
+/* The queries that are on their way, and their places in the output. Only for src/run. */
+#ifndef SRVQ_RUN_WORK_H
+#define SRVQ_RUN_WORK_H
+
+#include "run/feed.h"
+#include "run/sink.h"
+#include "run/summary.h"
+
+/* A place in the output. */
+struct slot {
+	struct list link;
+	struct work *work; /* NULL once the result is on the page. */
+	struct page page;
+};
+
+/* A query on its way. */
+struct work {
+	struct list link;
+	struct runner *runner;
+	struct slot *slot;
+	struct lookup lookup;
+	struct timer deadline;
+	usec began;
+	struct contact contact;
+	bool contacted, checked;
+	/* In the check of a domain, the parts have no slots, and their whole waits for them. */
+	struct work *whole;
+	VEC(struct work *) parts;
+	size_t parts_left;
+};
+
+struct runner {
+	struct session *session;
+	struct sink *sink;
+	struct feed feed;
+	enum feed_result input;
+	struct summary summary;
+	struct list slots, ready, overdue;
+	size_t lookups, held_bytes, name_width;
+	uint64_t serial;
+	struct timer flush;
+	usec began, next_progress;
+	bool stopped;
+};
+
+struct work *work_new(struct runner *runner);
+/* Gives the work, whose query is set, the place before `before` or its whole's, and starts it. */
+void work_start(struct work *work, struct list *before, uint64_t serial);
+/* Once it is overdue. Time spent waiting for a turn to ask does not count. */
+void work_expire(struct work *work);
+/* With its parts. */
+void work_free(struct work *work);
+
+#endif

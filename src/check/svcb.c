@@ -201,7 +201,7 @@ svcb_hints(struct check *check, const struct entry *entry)
 	for (size_t i = 0; i < COUNT(hints); i++) {
 		const char *type = i ? "AAAA" : "A";
 
-		if (hints[i].value.len == 0 || shared[i] ||
+		if (asked[i] == NULL || hints[i].value.len == 0 || shared[i] ||
 		    (asked[i]->records.len == 0 && (shared[!i] || entry->state != STATE_OK)))
 			continue;
 		check_say(check, about_record(entry->rr),

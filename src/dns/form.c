@@ -18,11 +18,10 @@ static void
 put_fields(struct buf *out, const struct rr *rr, bool named)
 {
 	const struct rrtype *type = rrtype_find(rr->type);
-	bool compressed;
 	size_t at = 0;
 
 	for (const struct field *field = type->fields; field->kind != FIELD_END; field++) {
-		size_t size = field_size(field->kind, rr->data, at, rr->len, &compressed);
+		size_t size = field_size(field->kind, rr->data, at, rr->len, NULL);
 		const char *quote = field->kind == FIELD_NAME && !named ? "\"" : "";
 
 		buf_printf(out, "%s%s%s%s", at > 0 ? ", " : "", named ? field->name : "",

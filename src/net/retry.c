@@ -12,7 +12,7 @@ send_to(struct retry *retry, size_t server)
 static enum retry_action
 take_turn(struct retry *retry, size_t from)
 {
-	for (size_t i = 0; i < 2 * retry->count; i++) {
+	for (size_t i = 0; i / 2 < retry->count; i++) {
 		size_t server = (from + i) % retry->count;
 
 		if (i >= retry->count)

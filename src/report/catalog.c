@@ -106,18 +106,18 @@ catalog_service(struct span service, struct span protocol)
 	return first;
 }
 
-/* What follows the labels in the name, or NULL if it does not start with them. */
-static const uint8_t *
-after_labels(const uint8_t *name, const char *labels)
+/* Moves the name past the labels. Returns false if it does not start with them. */
+static bool
+pass_labels(const uint8_t **name, const char *labels)
 {
-	for (struct span rest = span_of(labels); rest.len > 0; name = name_parent(name)) {
+	for (struct span rest = span_of(labels); rest.len > 0; *name = name_parent(*name)) {
 		struct span label = span_cut(&rest, ".");
 
-		if (name_is_root(name) ||
-		    (!span_is(label, "%") && !span_equal(label, name_label(name))))
-			return NULL;
+		if (name_is_root(*name) ||
+		    (!span_is(label, "%") && !span_equal(label, name_label(*name))))
+			return false;
 	}
-	return name;
+	return true;
 }
 
 const struct known_service *
@@ -127,10 +127,10 @@ catalog_service_of(const uint8_t *name, const uint8_t **domain)
 	const struct known_service *best = catalog_service(parts.service, parts.protocol);
 
 	for (const struct known_service *k = best ? best->next : NULL; k != NULL; k = k->next) {
-		const uint8_t *rest =
-		    k->label.len == best->label.len ? after_labels(name, k->service->labels) : NULL;
+		const uint8_t *rest = name;
 
-		if (rest != NULL && rest > parts.domain) {
+		if (k->label.len == best->label.len && pass_labels(&rest, k->service->labels) &&
+		    rest > parts.domain) {
 			best = k;
 			parts.domain = rest;
 		}

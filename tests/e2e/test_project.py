@@ -99,6 +99,7 @@ def test_dependencies_run_one_way():
             assert "everything" in may or folder in may or header in may, path
 
 
+@plain_build_only
 def test_calls_run_one_way_between_files():
     homes, wants = {}, {}
     for path in ROOT.glob("src/*/*.c"):

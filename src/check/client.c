@@ -202,7 +202,6 @@ void
 client_differs(struct check *check)
 {
 	const struct report *report = check->report;
-	const struct entry *end = report->entries.at + report->entries.len;
 
 	if (report->client == NULL)
 		return;
@@ -213,9 +212,11 @@ client_differs(struct check *check)
 		        check_name(check, report->unread_rules->end)),
 		    "publish the SRV records under the domain itself, and name the transport in "
 		    "the URI");
-	for (struct run run = {report->entries.at, 0}; run.at != end;
-	     run = (struct run){run.at + run.len, 0}) {
-		while (run.at + run.len < end && run.at[run.len].set == run.at->set)
+	for (size_t start = 0, end = 0; start < report->entries.len; start = end) {
+		struct run run = {&report->entries.at[start], 0};
+
+		for (; end < report->entries.len && report->entries.at[end].set == run.at->set;
+		     end++)
 			run.len++;
 		if (run.at->set != NULL && !run.at->check_only)
 			compare(check, run);

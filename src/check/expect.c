@@ -195,8 +195,17 @@ unexpected_records(struct check *check)
 	size_t compared = 0, tried = 0;
 	struct finding *finding;
 
-	if (check->options->expected == NULL || report->query.kind == QUERY_DISCOVER)
+	if (check->options->expected == NULL)
 		return;
+	/* The names that discovery has found are compared by their own queries. */
+	if (report->query.kind == QUERY_DISCOVER) {
+		for (const struct fetch *fetch = report->fetches; fetch != NULL;
+		     fetch = fetch->next)
+			if (rrtype_is_listed(fetch->question.type) &&
+			    outcome_is_absence(fetch->outcome) && !fetch->for_evidence)
+				compare_with_file(check, fetch, fetch->question.name, 0);
+		return;
+	}
 	for (const struct set *set = report->sets.at; set != check->sets_end; set++) {
 		if (!rrtype_is_listed(set->fetch->question.type))
 			continue;

@@ -35,7 +35,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; meant.zone has port 5080\n",
 	.corrected = HEALTHY "; meant.zone has port 5060\n",
 	.command = "--expect meant.zone",
-	.whole = unexpected_records,
+	.whole = unexpected_records, .explains_gap = true,
 }, {
 	.code = "authority-wrong-type", .severity = SEVERITY_ERROR, .layer = LAYER_AUTHORITY,
 	.summary = "A server answers with records of another type",

@@ -11,14 +11,17 @@ paste_unwrap(struct span text)
 	    {"\xe2\x80\x98", "\xe2\x80\x99"}, {"\xc2\xab", "\xc2\xbb"}};
 	struct address ignored;
 
+	/* The punctuation of the message that it stood in. */
+	if (text.len > 1 && is_one_of(text.at[text.len - 1], ",;:") &&
+	    is_alnum(text.at[text.len - 2]) && text.at[0] == '_')
+		text.len--;
 	if (text.len == 0 || is_alnum(text.at[0]) || text.at[0] == '_')
 		return text;
 	for (size_t i = 0; i < COUNT(pairs); i++) {
 		size_t open = strlen(pairs[i][0]), both = open + strlen(pairs[i][1]);
 		struct span whole = text;
 
-		whole.len -=
-		    is_one_of(text.at[text.len - 1], ".,;:"); /* Of the sentence around it. */
+		whole.len -= is_one_of(text.at[text.len - 1], ".,;:");
 		if (whole.len <= both || !span_starts(whole, pairs[i][0]) ||
 		    !span_ends(whole, pairs[i][1]))
 			continue;

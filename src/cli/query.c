@@ -183,6 +183,9 @@ parse_name(struct query *query, struct span text, const struct query_rules *opti
 	    options->service == NULL && !options->discover;
 	if (options->discover || query->account)
 		query->kind = QUERY_DISCOVER;
+	/* As a browser shows a URL. A DNS-SD instance may have slashes, and has underscores too. */
+	if (span_has(text, '/') && !span_has(text, '_') && span_has(paste_authority(text), '.'))
+		text = paste_authority(text);
 	if (!query_set_host(query, uri_after_user(text), false, arena, error))
 		return false;
 	if (options->service != NULL)

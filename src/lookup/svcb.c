@@ -103,9 +103,11 @@ add_endpoints(struct walker *w, struct rrs records)
 	order_draw(items, count, &walk->rng);
 	for (size_t i = 0; i < count; i++)
 		add_endpoint(w, &records.at[items[i].item], items[i].chance);
-	for (struct entry *entry = walk->report->entries.at + first;
-	     first++ < walk->report->entries.len; entry++)
-		entry->tier = tier += entry->rank == 1 || entry->priority != entry[-1].priority;
+	for (size_t i = first; i < walk->report->entries.len; i++) {
+		struct entry *entry = &walk->report->entries.at[i];
+
+		entry->tier = tier += i == first || entry->priority != entry[-1].priority;
+	}
 }
 
 static void

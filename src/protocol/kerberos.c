@@ -152,7 +152,10 @@ vet(struct walk *walk, const struct fetch *set, const struct service *service)
 	for (size_t i = 0; i < uris->records.len && (udp || !walk->query->listed); i++) {
 		struct locator l;
 
-		if (!vet_uri(walk, &uris->records.at[i], &l))
+		/* Lint reports the bad ones at their own name. */
+		if (walk->query->listed && walk->query->zone != NULL
+		        ? read_uri(walk, &uris->records.at[i], &l) != NULL
+		        : !vet_uri(walk, &uris->records.at[i], &l))
 			continue;
 		any = true;
 		EACH (const struct rr, rr, set->records)
@@ -284,6 +287,7 @@ const struct protocol kerberos_protocol = {
     .weighing = WEIGH_PRIORITY,
     .flags = PROTOCOL_PRIVATE_DOMAIN,
     .note = "MIT Kerberos ignores weight, so equal priorities have equal chances",
+    .uri_label = "_kerberos",
     .walk = kerberos_walk,
     .vet = vet,
 };

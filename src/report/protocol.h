@@ -130,6 +130,7 @@ struct protocol {
 	unsigned flags;
 	const char *naptr;      /* Its S-NAPTR service, which is tried before the SRV names. */
 	const char *old_fields; /* NAPTR services from before S-NAPTR, each as OLD=NEW. */
+	const char *uri_label;  /* Of its URI records, which lint then takes through its walk. */
 	const char *url;        /* What follows https://HOST:PORT in the URL of an entry. */
 	const char *note;
 	const char *beyond_dns; /* What its clients do first, which srvq does not. */

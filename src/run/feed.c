@@ -158,12 +158,24 @@ feed_profile(
 	query->input = query->text;
 }
 
-static enum feed_result
+/* Returns false for URI records that belong to no protocol. */
+static bool
 give_set(const struct store *store, const struct listed_set *set, struct query *query,
     struct arena *arena)
 {
 	const struct node *node = set->node, *apex = node_apex(node);
 
+	if (set->type == TYPE_URI) {
+		EACH_PROTOCOL (protocol) {
+			if (protocol->uri_label != NULL &&
+			    span_is(name_label(node->name), protocol->uri_label)) {
+				feed_profile(query, protocol, name_parent(node->name), arena);
+				query->type = set->type;
+				return query->listed = true;
+			}
+		}
+		return false;
+	}
 	table_expect(&store->names, name_hash(node->name));
 	feed_listed(query, node->name, arena);
 	query->type = set->type;
@@ -173,7 +185,7 @@ give_set(const struct store *store, const struct listed_set *set, struct query *
 	query->pointed_at = node->flags & NODE_POINTED_AT;
 	query->zone = apex ? apex->name : NULL;
 	query->stray_from = node->flags & NODE_STRAY && apex == NULL ? store->first_apex : NULL;
-	return FEED_QUERY;
+	return true;
 }
 
 /*
@@ -192,14 +204,17 @@ next_set(struct feed *feed, struct query *query, struct arena *arena)
 	while (feed->set < store->sets.len * (all ? 2 : 1)) {
 		const struct listed_set *set = &store->sets.at[feed->set % store->sets.len];
 
-		if ((set->type == TYPE_SRV) == (feed->set++ < store->sets.len))
-			return give_set(store, set, query, arena);
+		if ((set->type == TYPE_SRV) == (feed->set++ < store->sets.len) &&
+		    (set->type != TYPE_URI || session->style.check) &&
+		    give_set(store, set, query, arena))
+			return FEED_QUERY;
 	}
 	while (feed->expected_set < expected->sets.len) {
 		const struct listed_set *set = &expected->sets.at[feed->expected_set++];
 
-		if (!store_has_set(store, set->node->name, set->type))
-			return give_set(expected, set, query, arena);
+		if (set->type != TYPE_URI && !store_has_set(store, set->node->name, set->type) &&
+		    give_set(expected, set, query, arena))
+			return FEED_QUERY;
 	}
 	return FEED_END;
 }

@@ -78,7 +78,7 @@ add_list(struct buf *out, uint16_t key, struct span text)
 		fault = next_item(&item, &text)
 		    ? add_item(out, key, (struct span){item.data, item.len})
 		    : "an item of a list is empty, too long, or badly escaped";
-	if (key == KEY_MANDATORY && fault == NULL)
+	if (key == KEY_MANDATORY && out->len > start)
 		mem_sort(out->data + start, (out->len - start) / 2, 2, by_two_bytes);
 	buf_clear(&item);
 	return fault;

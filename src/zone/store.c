@@ -86,6 +86,8 @@ flag_of(uint16_t type)
 		return NODE_SVCB;
 	case TYPE_HTTPS:
 		return NODE_HTTPS;
+	case TYPE_URI:
+		return NODE_URI;
 	case TYPE_MADE:
 		return NODE_MADE;
 	default:
@@ -129,7 +131,7 @@ add_record(struct master *master, const struct rr *rr)
 	if (rr->type == TYPE_SOA)
 		add_mark(master, node->name, MARK_APEX);
 	node->flags |= NODE_WRITTEN | fresh;
-	if (fresh != 0 && rrtype_is_listed(rr->type))
+	if (fresh == NODE_URI || (fresh != 0 && rrtype_is_listed(rr->type)))
 		*VEC_ADD(NULL, store->sets) = (struct listed_set){node, rr->type};
 	if (rr->data == NULL)
 		return;
@@ -205,8 +207,8 @@ store_finish(struct store *store)
 	EACH (const struct listed_set, set, store->sets) {
 		const struct node *node = set->node;
 
-		for (const struct stored *s = node->newest; s != NULL && set->type != TYPE_SRV;
-		     s = s->older) {
+		for (const struct stored *s = node->newest;
+		     s != NULL && set->type != TYPE_SRV && set->type != TYPE_URI; s = s->older) {
 			struct rr rr = store_rr(store, node, s);
 			struct node *named;
 

@@ -20,6 +20,7 @@ enum {
 	NODE_PARTIAL = 2048, /* Its zone has records that were not read. */
 	NODE_SVCB = 8192,
 	NODE_HTTPS = 16384,
+	NODE_URI = 32768,
 	NODE_STRAY = 4096, /* It is outside the zone of its file. */
 };
 

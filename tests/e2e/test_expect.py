@@ -50,6 +50,12 @@ def test_two_files(world):
         ("_new", True), ("_old", False)]
 
 
+def test_a_domain_misses_a_service_that_was_meant(world):
+    world.serve(PAIR)
+    got = world.run(*meant(world, PAIR + "_imaps._tcp SRV 0 1 993 a"), "example.com")
+    assert got.code == 1 and "missing: 0 1 993" in got.out
+
+
 def test_nothing_to_compare_does_not_pass(world):
     fragment = ["--expect", world.file("fragment", "_x._tcp.example.org. SRV 0 1 1 a.example.org.\n")]
     assert "nothing was compared" in world.offline(PAIR, *fragment, SIP,

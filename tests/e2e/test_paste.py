@@ -38,6 +38,7 @@ def targets(got):
     ("example.com:5060", "example.com:5060"), ("example.com:25565", "c:25570"),
     ("[2001:db8::1]:80", "[2001:db8::1]:80"),
     ("ldap://example.com/dc=x", "example.com:389"), ("mongodb://u:p@a.example.com,b.example.com/x", "a:27017"),
+    (f"{SIP}:", "a:5060"), ("imaps example.com/mail/", "a:993"),
     ("_sip。_udp．example｡com", "a:5060"), ('"Büro 2._ipp._tcp.example.com"', "c:631")])
 def test_pasted_text(world, way, text, expected):
     words = [text] if text[0] == '"' else text.split()

@@ -93,6 +93,9 @@ def test_rules_leave_a_plain_names_result_alone(world):
     (rule("SIP+D2U", "192.0.2.1", "a"), "target-is-address", "replacement"),
     (rule("SIP+D2T", "_sip._tcp.x") + "_sip._tcp.x SRV 0 1 5060 a", "profile-rule", "at _sip._tcp.example.com too"),
     (rule("SIP+D2U", "_sip._udp.x") + "_sip._udp.x SRV 0 1 5060 a", None, ""),
+    ('_kerberos URI 1 1 "krb5srv:tcp:a.example.com"', "profile-rule", "skips the URI"),
+    ('_kerberos URI 1 1 "krb5srv::tcp:x.example.com"', "target-no-address", "x.example.com"),
+    ('_kerberos URI 1 1 "krb5srv::tcp:a.example.com"\n_ftp._tcp URI 1 1 "ftp://x/"', None, ""),
     ("@ SRV 0 1 5060 a", "owner-labels", "in front")])
 def test_lint(world, records, code, words):
     got = world.offline(records + HOSTS, "--check", "--json")

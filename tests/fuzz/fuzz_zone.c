@@ -31,6 +31,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 			    : size % 2                     ? QUERY_ENUM
 			                                   : QUERY_NAPTR;
 
+			if (set->type == TYPE_URI)
+				continue;
 			harness_run(source,
 			    &(struct query){.kind = set->type == TYPE_SRV ? QUERY_NAME
 			            : set->type == TYPE_NAPTR             ? rules_kind

@@ -85,10 +85,32 @@ withhold_unconfirmed_fix(struct check *check, struct finding *finding)
 		    finding->name ? check_name(check, finding->name) : check_query_name(check));
 }
 
+static bool
+went_smoothly(const struct report *report)
+{
+	for (const struct fetch *fetch = report->fetches; fetch != NULL; fetch = fetch->next)
+		if (fetch->outcome != OUTCOME_DATA || fetch->aliases.len > 0 ||
+		    fetch->answer->exchanges.len > 1 || fetch->answer->malformed > 0)
+			return false;
+	return report->status == STATUS_OK;
+}
+
+static unsigned
+what_it_lacks(const struct report *report, bool deep)
+{
+	bool svcb = report->sets.len > 0 && rrtype_is_svcb(report->sets.at[0].fetch->question.type);
+
+	return (deep && !report->offline ? 0 : NEEDS_EVIDENCE) |
+	    (report->probed ? 0 : NEEDS_PROBES) | (report->steps.len > 0 ? 0 : NEEDS_STEPS) |
+	    (svcb ? 0 : NEEDS_SVCB) | (report->remarks.len > 0 ? 0 : NEEDS_REMARKS) |
+	    (deep || !went_smoothly(report) ? 0 : NEEDS_DOUBT);
+}
+
 void
 check_report(struct report *report, const struct check_options *options)
 {
 	struct check check = {.report = report, .arena = &report->arena, .options = options};
+	unsigned lacks = what_it_lacks(report, options->deep);
 
 	if (report->status == STATUS_CANCELLED || report->status == STATUS_INVALID)
 		return;
@@ -103,7 +125,7 @@ check_report(struct report *report, const struct check_options *options)
 	else
 		check.sets_end = report->sets.at;
 	for (const struct rule *rule = rules; rule < rules + rule_count; rule++)
-		if (!rule->needs_evidence || (options->deep && !report->offline))
+		if (!(rule->needs & lacks))
 			apply(&check, rule);
 	EACH (struct finding, finding, report->findings)
 		withhold_unconfirmed_fix(&check, finding);

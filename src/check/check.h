@@ -17,6 +17,18 @@ struct check_options {
 
 struct check;
 
+/* What a rule has nothing to say without. Most reports have none of it, and lists have many
+ * reports. */
+enum {
+	NEEDS_EVIDENCE = 1, /* Of a live --check. */
+	NEEDS_PROBES = 2,
+	NEEDS_STEPS = 4,
+	NEEDS_SVCB = 8,
+	NEEDS_REMARKS = 16,
+	NEEDS_DOUBT =
+	    32, /* --check, or a question that did not get its records at the first try. */
+};
+
 struct rule {
 	const char *code;
 	enum severity severity; /* Its usual one, as is ... */
@@ -37,8 +49,8 @@ struct rule {
 	void (*set)(struct check *check, const struct set *set); /* For each set, found or not. */
 	void (*step)(struct check *check, const struct step *step);
 	void (*whole)(struct check *check);
-	bool needs_evidence; /* It has nothing to say without a live --check. */
-	bool any_entry;      /* `target` is called for a fallback too. */
+	unsigned needs;
+	bool any_entry; /* `target` is called for a fallback too. */
 };
 
 extern const struct rule rules[];

@@ -138,7 +138,7 @@ unsplit(struct check *check, const uint8_t *name)
 
 	while (!name_is_root(protocol) && !has_underscore(name_label(protocol)))
 		protocol = name_parent(protocol);
-	if (!has_underscore(name_label(name)) || protocol == sub ||
+	if (protocol == sub || !has_underscore(name_label(name)) ||
 	    !label_is_protocol(name_label(protocol)) || label_is_protocol(name_label(sub)))
 		return NULL;
 	return name_join(check->arena, name, sub,

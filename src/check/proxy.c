@@ -19,8 +19,11 @@ static const uint16_t ports[] = {
 static bool
 is_proxy(const struct address *address)
 {
+	/* No range starts with one of these, and most addresses in a list do. */
+	if (address->bytes[0] < 0x24 || address->bytes[0] == 192 || address->bytes[0] > 198)
+		return false;
 	for (const struct range *r = ranges; r < ranges + COUNT(ranges); r++)
-		if (address->len == r->start.len &&
+		if (address->bytes[0] == r->start.bytes[0] && address->len == r->start.len &&
 		    (get32(address->bytes) ^ get32(r->start.bytes)) >> (32 - r->bits) == 0)
 			return true;
 	return false;
@@ -51,7 +54,8 @@ target_proxied(struct check *check, const struct entry *entry)
 {
 	struct finding *finding;
 
-	if (entry->rr != NULL && span_is(name_label(entry->host->name), "_dc-srv")) {
+	if (entry->rr != NULL && entry->host->name[1] == '_' &&
+	    span_is(name_label(entry->host->name), "_dc-srv")) {
 		/* The zone's servers make it up, so there is nothing for them to confirm. */
 		finding = check_say(check, about_record(entry->rr),
 		    "Cloudflare made up the target %s because the real one is proxied; it gives "

@@ -25,6 +25,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the record was edited after the zone was signed\n",
 	.corrected = HEALTHY,
 	.whole = dnssec_bogus, .explains_gap = true,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "unexpected-records", .severity = SEVERITY_ERROR, .layer = LAYER_AUTHORITY,
 	.summary = "A server has other records than --expect",
@@ -36,6 +37,7 @@ const struct rule rules[] = {
 	.corrected = HEALTHY "; meant.zone has port 5060\n",
 	.command = "--expect meant.zone",
 	.whole = unexpected_records, .explains_gap = true,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "authority-wrong-type", .severity = SEVERITY_ERROR, .layer = LAYER_AUTHORITY,
 	.summary = "A server answers with records of another type",
@@ -46,7 +48,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the second name server answers with an A record\n",
 	.corrected = HEALTHY,
 	.set = authority_wrong_type,
-	.needs_evidence = true,
+	.needs = NEEDS_EVIDENCE,
 }, {
 	.code = "authorities-differ", .severity = SEVERITY_ERROR, .layer = LAYER_AUTHORITY,
 	.summary = "The authoritative servers disagree",
@@ -58,7 +60,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the second name server still has the record with port 5080\n",
 	.corrected = HEALTHY,
 	.set = authorities_differ, .target = authorities_differ_on_target, .whole = serials_differ,
-	.needs_evidence = true, .any_entry = true,
+	.needs = NEEDS_EVIDENCE, .any_entry = true,
 }, {
 	.code = "authority-lame", .severity = SEVERITY_WARNING, .layer = LAYER_AUTHORITY,
 	.summary = "A listed server refuses, is silent, or is not authoritative",
@@ -69,7 +71,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the second name server refuses the zone\n",
 	.corrected = HEALTHY,
 	.whole = authority_lame,
-	.needs_evidence = true,
+	.needs = NEEDS_EVIDENCE,
 }, {
 	.code = "delegation-differs", .severity = SEVERITY_WARNING, .layer = LAYER_AUTHORITY,
 	.summary = "The parent and the zone list different servers",
@@ -80,7 +82,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the parent also lists an old server\n",
 	.corrected = HEALTHY,
 	.whole = delegation_differs,
-	.needs_evidence = true,
+	.needs = NEEDS_EVIDENCE,
 }, {
 	.code = "signature-expiring", .severity = SEVERITY_WARNING, .layer = LAYER_AUTHORITY,
 	.summary = "The signatures at a server have expired, or soon will",
@@ -91,7 +93,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the signatures end tomorrow\n",
 	.corrected = HEALTHY,
 	.whole = signature_expiring,
-	.needs_evidence = true,
+	.needs = NEEDS_EVIDENCE,
 }, {
 	.code = "too-many-records", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "A set has more than 100 records",
@@ -114,7 +116,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the resolver still has the record with port 5080\n",
 	.corrected = HEALTHY,
 	.set = resolver_differs, .target = resolver_differs_on_target,
-	.needs_evidence = true, .any_entry = true,
+	.needs = NEEDS_EVIDENCE, .any_entry = true,
 }, {
 	.code = "resolvers-differ", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "One resolver has the records and another denies them",
@@ -125,7 +127,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the spare resolver does not know the zone\n",
 	.corrected = HEALTHY,
 	.set = resolvers_differ, .target = resolvers_differ_on_target,
-	.needs_evidence = true, .any_entry = true,
+	.needs = NEEDS_EVIDENCE, .any_entry = true,
 }, {
 	.code = "resolver-dead", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "One resolver is silent or refuses while another answers",
@@ -135,7 +137,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the spare resolver is silent\n",
 	.corrected = HEALTHY,
 	.whole = resolver_dead,
-	.needs_evidence = true,
+	.needs = NEEDS_EVIDENCE,
 }, {
 	.code = "svcb-malformed", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "An SVCB or HTTPS record is malformed",
@@ -147,6 +149,7 @@ const struct rule rules[] = {
 	.corrected = "@ HTTPS 1 . port=9999\n" SITE,
 	.command = LINT,
 	.set = svcb_malformed, .explains_gap = true,
+	.needs = NEEDS_SVCB,
 }, {
 	.code = "svcb-alias", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "An alias of priority 0 is misused",
@@ -157,6 +160,7 @@ const struct rule rules[] = {
 	.corrected = "@ HTTPS 1 sip1 alpn=h2\n" SITE HOST,
 	.command = LINT,
 	.set = svcb_alias, .whole = svcb_alias_chain,
+	.needs = NEEDS_SVCB,
 }, {
 	.code = "svcb-owner", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "Web clients do not ask for this name or type",
@@ -167,6 +171,7 @@ const struct rule rules[] = {
 	.corrected = "@ HTTPS 1 . alpn=h2\n" SITE,
 	.command = LINT,
 	.set = svcb_owner,
+	.needs = NEEDS_SVCB,
 }, {
 	.code = "svcb-parameters", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "The parameters load, but do not do what was meant",
@@ -178,6 +183,7 @@ const struct rule rules[] = {
 	.corrected = "@ HTTPS 1 . alpn=h2,h3\n" SITE,
 	.command = LINT,
 	.set = svcb_parameters, .target = svcb_target_forgotten, .whole = svcb_refused,
+	.needs = NEEDS_SVCB,
 }, {
 	.code = "svcb-hints", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "The address hints share no address with the target",
@@ -189,6 +195,7 @@ const struct rule rules[] = {
 	.corrected = "@ HTTPS 1 . ipv4hint=192.0.2.1\n" SITE,
 	.command = "--check https://example.com",
 	.target = svcb_hints,
+	.needs = NEEDS_SVCB,
 }, {
 	.code = "svcb-no-fallback", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "A host has HTTPS records, but no address",
@@ -198,6 +205,7 @@ const struct rule rules[] = {
 	.corrected = "@ HTTPS 0 sip1\n" SITE HOST,
 	.command = "--check https://example.com",
 	.whole = svcb_no_fallback,
+	.needs = NEEDS_SVCB,
 }, {
 	.code = "target-is-address", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "The target or replacement is an IP address spelt as a name",
@@ -236,6 +244,7 @@ const struct rule rules[] = {
 	.faulty = SRV,
 	.corrected = HEALTHY,
 	.target = target_no_address,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "target-bad-address", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "An address of the target is unspecified, multicast or broadcast",
@@ -254,6 +263,7 @@ const struct rule rules[] = {
 	.faulty = "_sip._udp SRV 10 50 5060 voice\nvoice CNAME sip1\n" HOST,
 	.corrected = HEALTHY,
 	.target = target_is_alias,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "target-proxied", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "The target is behind Cloudflare's proxy",
@@ -321,6 +331,7 @@ const struct rule rules[] = {
 	.corrected = HOST "@ A 192.0.2.1\n",
 	.command = "--check sip:example.com:5060",
 	.whole = port_skips_srv,
+	.needs = NEEDS_REMARKS,
 }, {
 	.code = "port-unknown", .severity = SEVERITY_NOTE, .layer = LAYER_QUERY,
 	.summary = "A rule with flag A gives no port",
@@ -386,6 +397,7 @@ const struct rule rules[] = {
 	.corrected = HEALTHY,
 	.command = LINT,
 	.set = owner_outside_zone,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "owner-labels", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "The first labels are misplaced, repeated, or lack an underscore",
@@ -456,6 +468,7 @@ const struct rule rules[] = {
 	.corrected = HEALTHY,
 	.command = LINT,
 	.whole = zone_syntax,
+	.needs = NEEDS_REMARKS,
 }, {
 	.code = "naptr-regexp", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "A substitution expression is bad, or is past the work limit",
@@ -467,6 +480,7 @@ const struct rule rules[] = {
 	.corrected = "@ NAPTR 10 10 \"u\" \"E2U+sip\" \"!^\\\\+44(.*)$!sip:0\\\\1@example.com!\" .\n",
 	.command = LINT,
 	.step = naptr_regexp, .explains_gap = true,
+	.needs = NEEDS_STEPS,
 }, {
 	.code = "naptr-regexp-and-replacement", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "A rule has both a regexp and a replacement",
@@ -476,6 +490,7 @@ const struct rule rules[] = {
 	.corrected = "@ NAPTR 10 10 \"s\" \"SIP+D2U\" \"\" _sip._udp\n" HEALTHY,
 	.command = LINT,
 	.step = naptr_regexp_and_replacement, .explains_gap = true,
+	.needs = NEEDS_STEPS,
 }, {
 	.code = "naptr-flags", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "A rule has unknown or conflicting flags",
@@ -486,6 +501,7 @@ const struct rule rules[] = {
 	.corrected = "@ NAPTR 10 10 \"s\" \"SIP+D2U\" \"\" _sip._udp\n" HEALTHY,
 	.command = LINT,
 	.step = naptr_flags, .explains_gap = true,
+	.needs = NEEDS_STEPS,
 }, {
 	.code = "naptr-service", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "No client matches the service field",
@@ -497,6 +513,7 @@ const struct rule rules[] = {
 	.corrected = "@ NAPTR 10 10 u E2U+sip \"!.*!sip:a@example.com!\" .\n",
 	.command = LINT,
 	.step = naptr_service,
+	.needs = NEEDS_STEPS,
 }, {
 	.code = "naptr-dead-end", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "A rule leads to no record",
@@ -507,6 +524,7 @@ const struct rule rules[] = {
 	.corrected = "@ NAPTR 10 10 \"s\" \"SIP+D2U\" \"\" _sip._udp\n" HEALTHY,
 	.command = LINT,
 	.step = naptr_dead_end, .explains_gap = true,
+	.needs = NEEDS_STEPS,
 }, {
 	.code = "naptr-loop", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "The walk returns to a name, or passes the depth limit",
@@ -517,6 +535,7 @@ const struct rule rules[] = {
 	.corrected = "@ NAPTR 10 10 \"\" \"\" \"\" more\nmore NAPTR 10 10 \"a\" \"SIP+D2U\" \"\" sip1\n" HOST,
 	.command = LINT,
 	.step = naptr_loop, .explains_gap = true,
+	.needs = NEEDS_STEPS,
 }, {
 	.code = "naptr-transport-mismatch", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "A rule points at the SRV name of another transport",
@@ -527,6 +546,7 @@ const struct rule rules[] = {
 	.corrected = "@ NAPTR 10 10 \"s\" \"SIP+D2U\" \"\" _sip._udp\n" HEALTHY,
 	.command = LINT,
 	.step = naptr_transport_mismatch,
+	.needs = NEEDS_STEPS,
 }, {
 	.code = "profile-rule", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "A rule of the protocol is broken",
@@ -538,6 +558,7 @@ const struct rule rules[] = {
 	.corrected = "_kerberos._udp SRV 0 0 88 kdc\n_kerberos._tcp SRV 0 0 88 kdc\nkdc A 192.0.2.1\n",
 	.command = "--check --profile kerberos example.com",
 	.whole = profile_rule, .explains_gap = true,
+	.needs = NEEDS_REMARKS,
 }, {
 	.code = "wildcard-answer", .severity = SEVERITY_NOTE, .layer = LAYER_RECORDS,
 	.summary = "The alias or the empty answer comes from a wildcard",
@@ -547,6 +568,7 @@ const struct rule rules[] = {
 	.faulty = "* A 192.0.2.80\n",
 	.corrected = "* A 192.0.2.80\n" HEALTHY,
 	.set = wildcard_answer,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "record-malformed", .severity = SEVERITY_ERROR, .layer = LAYER_RESOLVER,
 	.summary = "SRV or NAPTR data has the wrong length",
@@ -556,6 +578,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the server adds a record that ends after the weight\n",
 	.corrected = HEALTHY,
 	.set = record_malformed, .explains_gap = true,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "target-compressed", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "The server compressed a target or a replacement",
@@ -574,6 +597,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; a router cuts UDP replies short\n",
 	.corrected = HEALTHY,
 	.set = reply_cut,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "udp-tcp-differ", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "UDP gave fewer records than TCP, without the TC flag",
@@ -583,6 +607,7 @@ const struct rule rules[] = {
 	.faulty = BOTH "; over UDP the server sends only the first record\n",
 	.corrected = BOTH,
 	.set = udp_tcp_differ,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "tcp-unavailable", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "The server does not answer over TCP",
@@ -592,6 +617,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; a firewall blocks DNS over TCP\n",
 	.corrected = HEALTHY,
 	.set = tcp_unavailable,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "edns-rejected", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "The server answers only without EDNS",
@@ -600,6 +626,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the server answers FORMERR to EDNS\n",
 	.corrected = HEALTHY,
 	.set = edns_rejected,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "additional-differs", .severity = SEVERITY_NOTE, .layer = LAYER_RESOLVER,
 	.summary = "Additional addresses differ from a direct lookup",
@@ -621,6 +648,7 @@ const struct rule rules[] = {
 	.corrected = "_sip._tcp SRV 10 50 5060 sip1\n" LOOPBACK "; the server answers 200\n",
 	.command = "--check --probe _sip._tcp.example.com",
 	.whole = target_down,
+	.needs = NEEDS_PROBES,
 }, {
 	.code = "certificate", .severity = SEVERITY_ERROR, .layer = LAYER_SERVICE,
 	.summary = "A target's certificate does not verify",
@@ -633,6 +661,7 @@ const struct rule rules[] = {
 	.corrected = "_sips._tcp SRV 10 50 5061 sip1\n" LOOPBACK "; the certificate names example.com\n",
 	.command = "--check --probe _sips._tcp.example.com",
 	.whole = certificate,
+	.needs = NEEDS_PROBES,
 }, {
 	.code = "certificate-expiring", .severity = SEVERITY_WARNING, .layer = LAYER_SERVICE,
 	.summary = "A target's certificate expires soon",
@@ -643,6 +672,7 @@ const struct rule rules[] = {
 	.corrected = "_sips._tcp SRV 10 50 5061 sip1\n" LOOPBACK "; a certificate of 6 days has 5 left\n",
 	.command = "--check --probe _sips._tcp.example.com",
 	.whole = certificate_expiring,
+	.needs = NEEDS_PROBES,
 }, {
 	.code = "tls-not-offered", .severity = SEVERITY_WARNING, .layer = LAYER_SERVICE,
 	.summary = "A target does not offer STARTTLS",
@@ -653,6 +683,7 @@ const struct rule rules[] = {
 	.corrected = "_imap._tcp SRV 10 50 143 sip1\n" LOOPBACK "; the server takes STARTTLS\n",
 	.command = "--check --probe _imap._tcp.example.com",
 	.whole = tls_not_offered,
+	.needs = NEEDS_PROBES,
 }, {
 	.code = "target-silent", .severity = SEVERITY_WARNING, .layer = LAYER_SERVICE,
 	.summary = "A target takes a connection, and then hangs up or says nothing",
@@ -663,6 +694,7 @@ const struct rule rules[] = {
 	.corrected = "_sip._tcp SRV 10 50 5060 sip1\n" LOOPBACK "; the server answers 200\n",
 	.command = "--check --probe _sip._tcp.example.com",
 	.whole = target_silent,
+	.needs = NEEDS_PROBES,
 }, {
 	.code = "client-differs", .severity = SEVERITY_WARNING, .layer = LAYER_CLIENT,
 	.summary = "The client does not do what the records mean",
@@ -684,6 +716,7 @@ const struct rule rules[] = {
 	.corrected = "_ldap._tcp SRV 0 0 389 sip1\n" HOST,
 	.command = "--profile ldap example.com",
 	.whole = option_ignored, .explains_gap = true,
+	.needs = NEEDS_REMARKS,
 }, {
 	.code = "special-domain", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "A lookup under a special-use name failed",
@@ -695,6 +728,7 @@ const struct rule rules[] = {
 	.corrected = HEALTHY,
 	.command = "--check _sip._udp.example.local",
 	.whole = special_domain, .explains_gap = true,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "no-records", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
 	.summary = "There is nothing at the name",
@@ -704,6 +738,7 @@ const struct rule rules[] = {
 	.faulty = "_sip._tcp SRV 10 50 5060 sip1\n" HOST,
 	.corrected = HEALTHY,
 	.whole = no_records,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "lookup-failed", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "A question on the way got no answer",
@@ -714,6 +749,7 @@ const struct rule rules[] = {
 	.corrected = HEALTHY,
 	.command = "_sip._udp.example.com",
 	.whole = lookup_failed, .explains_gap = true,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "fallback-used", .severity = SEVERITY_NOTE, .layer = LAYER_RECORDS,
 	.summary = "The domain's own address stands in for SRV records",
@@ -723,6 +759,7 @@ const struct rule rules[] = {
 	.corrected = HEALTHY,
 	.command = "--fallback 5060 _sip._udp.example.com",
 	.whole = fallback_used,
+	.needs = NEEDS_DOUBT,
 }, {
 	.code = "not-offered", .severity = SEVERITY_NOTE, .layer = LAYER_RECORDS,
 	.summary = "The only target is \".\"",

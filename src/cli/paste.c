@@ -37,8 +37,12 @@ paste_unwrap(struct span text)
 const struct protocol *
 paste_identifier(struct span text, struct span *domain)
 {
-	struct span rest = text, local = span_cut(&rest, ":"), host = rest;
+	struct span rest = text, local, host;
 
+	if (text.len == 0 || is_alnum(text.at[0]) || text.at[0] == '_')
+		return NULL;
+	local = span_cut(&rest, ":");
+	host = rest;
 	host = span_cut(&host, ":");
 	/* Not a server and its port, and not a URI that was commented out. */
 	if (local.len < 2 || !span_has(host, '.') || span_trim(host, "0123456789.").len == 0 ||

@@ -177,7 +177,7 @@ pack_text(struct packer *packer, const char *text)
 }
 
 static const struct rr *
-pack_rrs(struct packer *packer, struct rrs rrs)
+pack_some_rrs(struct packer *packer, struct rrs rrs)
 {
 	struct rr *copy = pack(packer, rrs.at, rrs.len * sizeof *rrs.at);
 	const uint8_t *owner = NULL;
@@ -194,6 +194,13 @@ pack_rrs(struct packer *packer, struct rrs rrs)
 		}
 	}
 	return copy;
+}
+
+/* Most lists of an answer are empty. */
+static inline const struct rr *
+pack_rrs(struct packer *packer, struct rrs rrs)
+{
+	return rrs.len > 0 ? pack_some_rrs(packer, rrs) : NULL;
 }
 
 static const struct exchange *

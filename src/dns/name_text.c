@@ -197,11 +197,10 @@ format(char *restrict out, const uint8_t *restrict name)
 		*p++ = '.';
 	for (; !name_is_root(name); *p++ = '.') {
 		for (const uint8_t *end = name_parent(name); ++name < end;) {
-			if (is_host_byte(*name) || *name == '*') {
-				*p++ = (char)*name;
+			*p++ = (char)*name;
+			if (is_host_byte(*name) || *name == '*')
 				continue;
-			}
-			*p++ = '\\';
+			p[-1] = '\\';
 			*p++ = (char)('0' + *name / 100);
 			*p++ = (char)('0' + *name / 10 % 10);
 			*p++ = (char)('0' + *name % 10);

@@ -7,7 +7,6 @@ struct catalog catalog;
 
 static struct known_service known[MOST_KNOWN];
 static const struct known_service *buckets[BUCKETS];
-static uint8_t ports[(UINT16_MAX + 1) / 8];
 
 static const struct known_service **
 bucket_of(struct span label)
@@ -23,9 +22,9 @@ add_services(const struct service *services, const struct protocol *protocol)
 			continue;
 		if (catalog.len == MOST_KNOWN)
 			mem_exhausted();
-		ports[service->port / 8] |= (uint8_t)(1U << service->port % 8);
 		known[catalog.len++] = (struct known_service){.service = service,
 		    .protocol = protocol,
+		    .deep = strchr(strchr(service->labels, '.') + 1, '.') != NULL,
 		    .label = {service->labels + 1, strcspn(service->labels + 1, ".")}};
 	}
 }
@@ -129,8 +128,7 @@ catalog_service_of(const uint8_t *name, const uint8_t **domain)
 	for (const struct known_service *k = best ? best->next : NULL; k != NULL; k = k->next) {
 		const uint8_t *rest = name;
 
-		if (k->label.len == best->label.len && pass_labels(&rest, k->service->labels) &&
-		    rest > parts.domain) {
+		if (k->deep && pass_labels(&rest, k->service->labels) && rest > parts.domain) {
 			best = k;
 			parts.domain = rest;
 		}
@@ -140,9 +138,16 @@ catalog_service_of(const uint8_t *name, const uint8_t **domain)
 	return best;
 }
 
+/* The table is made at first use, as most runs never ask. */
 bool
 catalog_has_port(uint16_t port)
 {
+	static uint8_t ports[(UINT16_MAX + 1) / 8];
+	static size_t done;
+
+	for (; done < catalog.len; done++)
+		ports[known[done].service->port / 8] |=
+		    (uint8_t)(1U << known[done].service->port % 8);
 	return ports[port / 8] & 1U << port % 8;
 }
 

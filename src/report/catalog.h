@@ -11,6 +11,7 @@ struct known_service {
 	const struct service *service;
 	const struct protocol *protocol; /* NULL if srvq knows no more of it. */
 	struct span label;               /* The first, without its underscore. */
+	bool deep;                       /* It has labels beyond service and protocol. */
 	const struct known_service *next;
 };
 

@@ -88,6 +88,7 @@ summary_add(struct summary *summary, const struct report *report)
 		summary->largest = MAX(summary->largest, (int)report->status);
 	if (!summary->merged)
 		return;
+	summary->other_types |= report->query.type != TYPE_SRV && report->query.type != TYPE_NAPTR;
 	summary->records += report->sets.len > 0 ? report->sets.at[0].fetch->records.len : 0;
 	EACH (const struct finding, found, report->findings) {
 		struct finding finding = *found;
@@ -162,9 +163,10 @@ summary_finish(struct summary *summary, struct page *page, bool cancelled)
 		mem_sort(report->findings.at, report->findings.len, sizeof *report->findings.at,
 		    by_place);
 		report->checked = arena_printf(&report->arena,
-		    "%zu service record%s in %zu set%s, of %zu record%s in all", summary->records,
-		    PLURAL(summary->records), totals->queries, PLURAL(totals->queries),
-		    session->store.records, PLURAL(session->store.records));
+		    "%zu %s record%s in %zu set%s, of %zu record%s in all", summary->records,
+		    summary->other_types ? "service" : "SRV and NAPTR", PLURAL(summary->records),
+		    totals->queries, PLURAL(totals->queries), session->store.records,
+		    PLURAL(session->store.records));
 		output_lint(page, report);
 	} else if (session->style.check && totals->queries == 0 && !cancelled) {
 		output_complaint(

@@ -19,7 +19,7 @@ struct summary {
 	struct totals totals;
 	size_t records;
 	int largest; /* Of the statuses. */
-	bool told_faults;
+	bool told_faults, other_types;
 	bool settled; /* No later result changes that. */
 };
 

@@ -70,22 +70,22 @@ buf_printf(struct buf *buf, const char *format, ...)
 	buf->len += need;
 }
 
-/* Nearly all numbers have four digits or fewer, which this writes without a loop. */
-static void
+/* A number below 10,000, two digits at a time. */
+static inline void
 put_digits(struct buf *buf, unsigned value, bool padded)
 {
-	char *start = buf_room(buf, 4), *out = start;
+	static const char pairs[] =
+	    "00010203040506070809101112131415161718192021222324252627282930313233"
+	    "34353637383940414243444546474849505152535455565758596061626364656667"
+	    "6869707172737475767778798081828384858687888990919293949596979899";
+	char *out = buf_room(buf, 4);
+	size_t high = padded || value >= 1000 ? 2 : value >= 100,
+	       low = high > 0 || value >= 10 ? 2 : 1;
 
-	if (padded || value >= 100) {
-		if (padded || value >= 1000)
-			*out++ = (char)('0' + value / 1000);
-		*out++ = (char)('0' + value / 100 % 10);
-		value %= 100;
-	}
-	if (out > start || value >= 10)
-		*out++ = (char)('0' + value / 10);
-	*out++ = (char)('0' + value % 10);
-	buf->len += (size_t)(out - start);
+	if (high > 0)
+		memcpy(out, pairs + value / 100 * 2 + 2 - high, 2);
+	memcpy(out + high, pairs + value % 100 * 2 + 2 - low, 2);
+	buf->len += high + low;
 }
 
 void

@@ -2,6 +2,7 @@
 #include "dns/limits.h"
 #include "lookup/ddds.h"
 #include "protocol/toolkit.h"
+#include "report/field.h"
 
 #define SIP_PORT 5060
 #define SIPS_PORT 5061
@@ -132,8 +133,14 @@ check_own_srv(struct walk *walk, const struct fetch *set)
 		if (service == NULL || name_is_root(elsewhere) ||
 		    name_equal(service_name_of(elsewhere).domain, walk->domain))
 			continue;
+		/* A rule that is broken in itself has a finding of its own. */
 		if (outcome_is_absence(
-		        (own = walk_consult(walk, service->labels, TYPE_SRV))->outcome))
+		        fetch_need(&walk->lookup->fetcher, elsewhere, TYPE_SRV, STAGE_PLAN)
+		            ->outcome) ||
+		    field_labels_wanted(rr_naptr(rr).service, elsewhere, walk->arena) != NULL)
+			continue;
+		own = walk_consult(walk, service->labels, TYPE_SRV);
+		if (outcome_is_absence(own->outcome))
 			vet_missing(walk, SEVERITY_WARNING, own, rr,
 			    arena_printf(walk->arena,
 			        "a rule leads to %s, but %s has no records, which RFC 3263 "

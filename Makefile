@@ -19,8 +19,8 @@ CFLAGS ?= -O2 -g -fstack-protector-strong $(LTO)
 CPPFLAGS ?= -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2
 LDFLAGS ?= -Wl,-z,relro,-z,now
 
-NEEDED = ldns libpcre2-8 libssl libcrypto
-OPTIONAL = libidn2 jansson expat yaml-0.1
+NEEDED = ldns libssl libcrypto
+OPTIONAL = libpcre2-8 libidn2 jansson expat yaml-0.1
 LIBRARIES = $(NEEDED) $(OPTIONAL) libcurl
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 SANITIZE = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all \

@@ -5,14 +5,31 @@
 
 #include "dns/ere.h"
 #include "dns/limits.h"
+#include "util/library.h"
 
 #define DFA_WORKSPACE 4096
 #define HEAP_KIB 4096
+
+/* clang-format off */
+#define FUNCTIONS(X) \
+	X(pcre2_code_free_8) X(pcre2_compile_8) X(pcre2_dfa_match_8) \
+	X(pcre2_get_error_message_8) X(pcre2_get_ovector_pointer_8) X(pcre2_match_8) \
+	X(pcre2_match_context_create_8) X(pcre2_match_context_free_8) \
+	X(pcre2_match_data_create_8) X(pcre2_match_data_free_8) X(pcre2_pattern_info_8) \
+	X(pcre2_set_callout_8) X(pcre2_set_heap_limit_8) X(pcre2_set_match_limit_8)
+/* clang-format on */
+LIBRARY(pcre, "libpcre2-8.so.0", "libpcre2-8-0", FUNCTIONS)
 
 struct parts {
 	struct span delimiter, pattern, replacement;
 	bool caseless;
 };
+
+bool
+subst_available(struct error *error)
+{
+	return pcre_load(error);
+}
 
 /* Takes the text up to the next unescaped delimiter off `rest`. */
 static bool
@@ -89,23 +106,23 @@ count_step(pcre2_callout_block *block, void *steps)
 static int
 match(const pcre2_code *code, const char *input, pcre2_match_data *data)
 {
-	pcre2_match_context *limits = pcre2_match_context_create(NULL);
-	const PCRE2_SIZE *span = pcre2_get_ovector_pointer(data);
+	pcre2_match_context *limits = pcre.pcre2_match_context_create_8(NULL);
+	const PCRE2_SIZE *span = pcre.pcre2_get_ovector_pointer_8(data);
 	size_t len = strlen(input), steps = 0;
 	int workspace[DFA_WORKSPACE], status;
 
 	if (limits == NULL)
 		mem_exhausted();
-	pcre2_set_callout(limits, count_step, &steps);
-	pcre2_set_match_limit(limits, LIMIT_REGEXP_STEPS);
-	pcre2_set_heap_limit(limits, HEAP_KIB);
-	status = pcre2_dfa_match(
+	pcre.pcre2_set_callout_8(limits, count_step, &steps);
+	pcre.pcre2_set_match_limit_8(limits, LIMIT_REGEXP_STEPS);
+	pcre.pcre2_set_heap_limit_8(limits, HEAP_KIB);
+	status = pcre.pcre2_dfa_match_8(
 	    code, (PCRE2_SPTR)input, len, 0, 0, data, limits, workspace, DFA_WORKSPACE);
 	if (status >= 0)
-		status = pcre2_match(code, (PCRE2_SPTR)input, span[1], span[0],
+		status = pcre.pcre2_match_8(code, (PCRE2_SPTR)input, span[1], span[0],
 		    PCRE2_ANCHORED | PCRE2_ENDANCHORED | (span[1] < len ? PCRE2_NOTEOL : 0), data,
 		    limits);
-	pcre2_match_context_free(limits);
+	pcre.pcre2_match_context_free_8(limits);
 	return status;
 }
 
@@ -124,16 +141,16 @@ run(const pcre2_code *code, const struct parts *parts, const char *input, struct
 	uint32_t count = 0;
 	int status;
 
-	pcre2_pattern_info(code, PCRE2_INFO_CAPTURECOUNT, &count);
+	pcre.pcre2_pattern_info_8(code, PCRE2_INFO_CAPTURECOUNT, &count);
 	if (!expand(NULL, parts, NULL, NULL, count, error))
 		return SUBST_BAD;
 	if (input == NULL || !utf8_valid(span_of(input)))
 		return SUBST_NO_MATCH;
-	if ((data = pcre2_match_data_create(count + 1, NULL)) == NULL)
+	if ((data = pcre.pcre2_match_data_create_8(count + 1, NULL)) == NULL)
 		mem_exhausted();
 	if ((status = match(code, input, data)) >= 0)
-		expand(out, parts, input, pcre2_get_ovector_pointer(data), count, error);
-	pcre2_match_data_free(data);
+		expand(out, parts, input, pcre.pcre2_get_ovector_pointer_8(data), count, error);
+	pcre.pcre2_match_data_free_8(data);
 	if (status >= 0)
 		return SUBST_MATCH;
 	return status == PCRE2_ERROR_NOMATCH ? SUBST_NO_MATCH : too_costly(error);
@@ -153,18 +170,19 @@ subst_apply(struct span expression, const char *input, struct buf *out, struct e
 	PCRE2_SIZE where;
 	int status;
 
-	if (!split(&parts, expression, error))
+	if (!subst_available(error) || !split(&parts, expression, error))
 		return SUBST_BAD;
 	if ((fault = ere_convert(&pattern, parts.pattern, parts.delimiter)) != NULL) {
 		error_set(error, "%s", fault);
-	} else if ((code = pcre2_compile((PCRE2_SPTR)buf_text(&pattern), PCRE2_ZERO_TERMINATED,
-	                options | (parts.caseless ? PCRE2_CASELESS : 0), &status, &where, NULL))) {
+	} else if ((code = pcre.pcre2_compile_8((PCRE2_SPTR)buf_text(&pattern),
+	                PCRE2_ZERO_TERMINATED, options | (parts.caseless ? PCRE2_CASELESS : 0),
+	                &status, &where, NULL))) {
 		result = run(code, &parts, input, out, error);
-		pcre2_code_free(code);
+		pcre.pcre2_code_free_8(code);
 	} else if (status == PCRE2_ERROR_PATTERN_TOO_LARGE) {
 		result = too_costly(error);
 	} else {
-		pcre2_get_error_message(status, text, sizeof text);
+		pcre.pcre2_get_error_message_8(status, text, sizeof text);
 		error_set(error, "%s", (char *)text);
 	}
 	buf_clear(&pattern);

@@ -19,5 +19,6 @@ enum subst_result {
  */
 enum subst_result subst_apply(
     struct span expression, const char *input, struct buf *out, struct error *error);
+bool subst_available(struct error *error);
 
 #endif

@@ -96,6 +96,10 @@ rewrite(struct walker *w, struct step *step, const struct naptr *rule, const cha
 		step->name = rule->replacement;
 		return true;
 	}
+	if (!subst_available(&why)) { /* That is no fault of the rule's. */
+		report_fail(w->walk->report, STATUS_INVALID, "NAPTR regexps: %s", why.text);
+		return pass_over(step, STEP_NOT_APPLIED, "regexps cannot be run here");
+	}
 	if (w->walk->costly_regexps >= LIMIT_COSTLY_REGEXPS)
 		return reject(w, step,
 		    w->walk->costly_regexps++ == LIMIT_COSTLY_REGEXPS ? NAPTR_BAD_REGEXP

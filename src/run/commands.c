@@ -5,6 +5,7 @@
 #include "cli/help.h"
 #include "dns/idna.h"
 #include "dns/ldns.h"
+#include "dns/subst.h"
 #include "output/encode.h"
 #include "output/grid.h"
 #include "output/json.h"
@@ -243,9 +244,9 @@ put_version(struct buf *out)
 	static const struct {
 		const char *name;
 		bool (*available)(struct error *error);
-	} parts[] = {{"Unicode names", idna_available}, {"HTTPS (DoH, Matrix)", http_available},
-	    {"JSON files", json_available}, {"YAML files", yaml_available},
-	    {"XMPP probes", dialogues_available}};
+	} parts[] = {{"NAPTR regexps", subst_available}, {"Unicode names", idna_available},
+	    {"HTTPS (DoH, Matrix)", http_available}, {"JSON files", json_available},
+	    {"YAML files", yaml_available}, {"XMPP probes", dialogues_available}};
 	struct error error;
 
 	buf_printf(out, "srvq " VERSION " (ldns %s, OpenSSL %s)\n", ldns_version(),

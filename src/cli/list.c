@@ -79,6 +79,8 @@ parse_words(
 	count = query_drop_dig_words(fields, count, &own);
 	if (count == 2 && query_take_protocol(fields, count, &own))
 		query_parse(query, fields + 1, 1, &own, arena);
+	else if (count > 1 && paste_mailbox(text).at == fields[count - 1].at)
+		query_parse(query, fields + count - 1, 1, &own, arena);
 	else if (count == 1 || query_is_three_words(fields, count, &own))
 		query_parse(query, fields, count, &own, arena);
 	else

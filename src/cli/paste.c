@@ -4,6 +4,17 @@
 #include "util/uri.h"
 
 struct span
+paste_mailbox(struct span text)
+{
+	struct span rest = text, name = span_cut(&rest, "<");
+
+	if (!span_ends(name, " ") || span_has(name, '/') || span_has(name, '_') ||
+	    span_has(name, '#') || !span_ends(rest, ">") || !span_has(rest, '@'))
+		return span_of("");
+	return span_from(text, name.len);
+}
+
+struct span
 paste_unwrap(struct span text)
 {
 	static const char *const pairs[][2] = {{"<", ">"}, {"\"", "\""}, {"'", "'"}, {"`", "`"},
@@ -11,6 +22,7 @@ paste_unwrap(struct span text)
 	    {"\xe2\x80\x98", "\xe2\x80\x99"}, {"\xc2\xab", "\xc2\xbb"}};
 	struct address ignored;
 
+	text = paste_mailbox(text).len > 0 ? paste_mailbox(text) : text;
 	/* The punctuation of the message that it stood in. */
 	if (text.len > 1 && is_one_of(text.at[text.len - 1], ",;:") &&
 	    is_alnum(text.at[text.len - 2]) && text.at[0] == '_')

@@ -4,6 +4,8 @@
 
 #include "cli/query.h"
 
+/* What follows the display name in "Alice <alice@example.com>" (RFC 5322 3.4), or nothing. */
+struct span paste_mailbox(struct span text);
 /* Without the quotes and brackets around it. */
 struct span paste_unwrap(struct span text);
 /* The protocol whose identifier this is, as @alice:example.com is Matrix's; or NULL. */

@@ -186,7 +186,11 @@ parse_name(struct query *query, struct span text, const struct query_rules *opti
 	/* As a browser shows a URL. A DNS-SD instance may have slashes, and has underscores too. */
 	if (span_has(text, '/') && !span_has(text, '_') && span_has(paste_authority(text), '.'))
 		text = paste_authority(text);
-	if (!query_set_host(query, uri_after_user(text), false, arena, error))
+	text = uri_after_user(text);
+	/* A port, or the path of scp and git, is no part of the domain. */
+	if (query->account && !span_starts(text, "["))
+		text = span_cut(&text, ":");
+	if (!query_set_host(query, text, false, arena, error))
 		return false;
 	if (options->service != NULL)
 		return put_labels_before(query, options->service, arena, error);

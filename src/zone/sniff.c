@@ -16,7 +16,7 @@ static const struct sign {
     {"update add |update del|prereq |add ", {.reader = import_nsupdate}},
     {" has SRV record | has NAPTR record | has address | has IPv6 address | service = | naptr = | "
      "SRV service location:"
-     "| has HTTP service bindings |Non-authoritative answer:",
+     "| has HTTP service bindings |Non-authoritative answer:|** server can't find ",
         {.reader = import_transcript}},
     {"resource \"|provider \"|terraform {|module \"",
         {.foreign = "Terraform, which is a program; give srvq an export from the provider, or a "

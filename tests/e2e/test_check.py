@@ -46,6 +46,7 @@ def test_lint_goes_on_and_names_each_place(world):
     assert rows == [("example.com.zone", 6, "zone-syntax"), ("example.com.zone", 7, "not-checked"),
                     ("example.com.zone", 9, "target-no-address"), ("more", 1, "zone-syntax"), ("more", 2, "port-zero")]
     assert got.code == 1 and "secret" not in got.out
+    assert "correct this line" in got.out and "not confirmed" not in got.out
 
 
 def test_a_transfer_on_standard_input(world):

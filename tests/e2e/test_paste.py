@@ -31,6 +31,7 @@ def targets(got):
 @pytest.mark.parametrize("text, expected", [
     ("minecraft example.com", "c:25570"), ("imaps example.com", "a:993"), ("xmpp alice@example.com", "b:5222"),
     ("alice@example.com", "a:993 a:5060 b:5222"), ("<mailto:alice@example.com?subject=a@b>", "a:993"),
+    ("git@example.com:repo.git", "a:993 a:5060 b:5222"),
     ("@alice:example.com", "c:8448"), ("#room:example.com", "c:8448"), ("@alice:example.com:8449", "example.com:8449"),
     ("ldap:///dc=example,dc=com??sub", "b:389"), ("ldap:///dc%3Dexample%2Cdc%3Dcom", "b:389"),
     (f"dnssrv+{SIP}:53", "a:5060"), (f"dnssrvnoa+{SIP}", "a:5060"), (f"dns:///{SIP}", "a:5060"),
@@ -44,6 +45,16 @@ def test_pasted_text(world, way, text, expected):
     words = [text] if text[0] == '"' else text.split()
     got = world.offline(ZONE, "--targets", *(words if way == "argument" else ["-f", "-"]), stdin=text)
     assert (got.code, targets(got)) == (0, expected)
+
+
+@pytest.mark.parametrize("name", ["Alice", '"Smith, Alice"', "Alice B. Smith"])
+def test_a_display_name_is_dropped(world, name):
+    assert targets(world.offline(ZONE, "--targets", f"{name} <alice@example.com>")) == "a:993 a:5060 b:5222"
+    assert targets(world.offline(ZONE, "--targets", "-f", "-", stdin=f"{name} <sip:alice@example.com>")) == "a:5060"
+
+
+def test_a_mailbox_in_a_comment_is_no_query(world):
+    assert targets(world.offline(ZONE, "--targets", "-f", "-", stdin=f"{SIP} # Alice <alice@example.com>")) == "a:5060"
 
 
 @pytest.mark.parametrize("words", [

@@ -61,8 +61,8 @@ release_followers(struct descent *leader)
 	for (bool found = true; found;) {
 		found = false;
 		LIST_EACH (struct descent, d, &leader->trace->descents) {
-			/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): a freed one has left the
-			 * list. */
+			/* A freed one has left the list, which the analyser does not see. */
+			/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc) */
 			if ((found = d->leader == leader)) {
 				d->leader = NULL;
 				d->has_followed = d->top->cut;

@@ -16,6 +16,7 @@ main(int argc, char **argv)
 
 		REQUIRE(file != NULL);
 		size = fread(block, 1, sizeof block, file);
+		REQUIRE(size < sizeof block);
 		fclose(file);
 		exact = memcpy(mem_alloc(size), block, size);
 		LLVMFuzzerTestOneInput(exact, size);

@@ -71,18 +71,21 @@ worst_first(const void *a, const void *b)
 static void
 withhold_unconfirmed_fix(struct check *check, struct finding *finding)
 {
+	const char *name;
+
 	if (finding->confirmed || finding->layer != LAYER_RECORDS || finding->fix == NULL)
 		return;
+	name = finding->name ? check_name(check, finding->name) : check_query_name(check);
 	if (check->options->deep && !check->report->offline)
 		finding->fix = arena_printf(check->arena,
 		    "the zone's own servers have not confirmed this; run --check with one of them "
 		    "as @SERVER, or with the zone's file as --zone FILE, to get the change for %s",
-		    finding->name ? check_name(check, finding->name) : check_query_name(check));
+		    name);
 	else
 		finding->fix = arena_printf(check->arena,
 		    "run --check on %s, which asks the zone's own servers and gives the change to "
 		    "make",
-		    finding->name ? check_name(check, finding->name) : check_query_name(check));
+		    name);
 }
 
 static bool

@@ -53,6 +53,7 @@ static void
 say_bogus(struct check *check, const struct fetch *fetch, struct subject subject)
 {
 	const struct ede *ede = &fetch->answer->ede;
+	const struct authority *first = consensus_on(fetch).first;
 	const struct zone *zone = fetch->evidence ? fetch->evidence->zone : NULL;
 	const char *name = check_name(check, zone ? zone->name : fetch->end);
 	const char *why =
@@ -60,17 +61,16 @@ say_bogus(struct check *check, const struct fetch *fetch, struct subject subject
 	const char *fix = arena_printf(check->arena,
 	    "sign %s again, and see that the parent's DS record matches its key", name);
 
-	if (consensus_on(fetch).first == NULL) {
+	if (first == NULL) {
 		fix = arena_printf(check->arena,
 		    "run --check on %s where its own servers can be asked; mostly its signatures "
 		    "have expired, or the parent's DS record is stale",
 		    name);
-	} else if (has_expired(signing_of(consensus_on(fetch).first->records))) {
+	} else if (has_expired(signing_of(first->records))) {
 		why = "the signatures have expired";
 		fix = arena_printf(check->arena,
 		    "sign %s again, and see why that no longer happens by itself", name);
-	} else if (signing_of(consensus_on(fetch).first->records) == NULL &&
-	    consensus_on(fetch).first->records->aliases.len == 0) {
+	} else if (signing_of(first->records) == NULL && first->records->aliases.len == 0) {
 		why = "the zone is not signed, though the resolver expects it to be";
 		fix = arena_printf(check->arena,
 		    "sign %s, or remove its DS record at the registrar; for a private zone, exempt "

@@ -65,7 +65,7 @@ compare(struct check *check, const struct fetch *fetch, const struct fetch *othe
 	struct finding *finding;
 	bool met = fetch->records.len == 0 && (other == NULL || other->records.len == 0);
 
-	if (fetch == NULL || fetch->evidence == NULL || check_is_explained(check, fetch))
+	if (fetch->evidence == NULL || check_is_explained(check, fetch))
 		return false;
 	for (size_t i = 0; i < fetch->evidence->resolvers.len; i++) {
 		if (fetch->evidence->resolvers.at[i]->records.len > 0 ||

@@ -20,9 +20,10 @@ paste_unwrap(struct span text)
 	static const char *const pairs[][2] = {{"<", ">"}, {"\"", "\""}, {"'", "'"}, {"`", "`"},
 	    {"`", "'"}, {"(", ")"}, {"[", "]"}, {"\xe2\x80\x9c", "\xe2\x80\x9d"},
 	    {"\xe2\x80\x98", "\xe2\x80\x99"}, {"\xc2\xab", "\xc2\xbb"}};
+	struct span mailbox = paste_mailbox(text);
 	struct address ignored;
 
-	text = paste_mailbox(text).len > 0 ? paste_mailbox(text) : text;
+	text = mailbox.len > 0 ? mailbox : text;
 	/* The punctuation of the message that it stood in. */
 	if (text.len > 1 && is_one_of(text.at[text.len - 1], ",;:") &&
 	    is_alnum(text.at[text.len - 2]) && text.at[0] == '_')

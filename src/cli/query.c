@@ -129,8 +129,7 @@ put_labels_before(struct query *query, const char *labels, struct arena *arena, 
 
 	if (fault != NULL)
 		return FAIL(error, "%s", fault);
-	name_lower(name);
-	query->name = name_copy(arena, name);
+	query->name = name_lowered(arena, name);
 	return true;
 }
 

@@ -99,6 +99,15 @@ name_copy(struct arena *arena, const uint8_t *name)
 }
 
 uint8_t *
+name_lowered(struct arena *arena, const uint8_t *name)
+{
+	uint8_t *copy = name_copy(arena, name);
+
+	name_lower(copy);
+	return copy;
+}
+
+uint8_t *
 name_join(struct arena *arena, const uint8_t *head, const uint8_t *stop, const uint8_t *tail)
 {
 	size_t front = stop ? (size_t)(stop - head) : name_size(head) - 1, back = name_size(tail);

@@ -52,6 +52,7 @@ uint32_t name_hash(const uint8_t *name);
 const uint8_t *name_within(const uint8_t *name, const uint8_t *ancestor);
 void name_lower(uint8_t *name);
 uint8_t *name_copy(struct arena *arena, const uint8_t *name);
+uint8_t *name_lowered(struct arena *arena, const uint8_t *name);
 /* The labels of `head` that stand before `stop` (NULL: all), then `tail`. NULL if too long. */
 uint8_t *name_join(
     struct arena *arena, const uint8_t *head, const uint8_t *stop, const uint8_t *tail);

@@ -9,8 +9,7 @@ name_under(struct arena *arena, const char *labels, const uint8_t *tail)
 
 	if (name_parse(name, span_of(labels), tail) != NULL)
 		return NULL;
-	name_lower(name);
-	return name_copy(arena, name);
+	return name_lowered(arena, name);
 }
 
 static bool

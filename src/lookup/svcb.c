@@ -159,8 +159,8 @@ follow(struct walker *w, const uint8_t *name, uint16_t type, const struct rr **a
 		first = first ? first : *alias;
 		steps++;
 		w->repeat = walk->query->listed;
-		if (name_is_root(
-		        rr_svcb(*alias).target)) { /* Section 2.5.1: this is only advice. */
+		/* Section 2.5.1: this is only advice. */
+		if (name_is_root(rr_svcb(*alias).target)) {
 			walk_note(walk,
 			    "an alias to \".\" says that the service is not offered, but clients "
 			    "may try the host all the same");
@@ -201,10 +201,10 @@ resolve(struct walker *w, const uint8_t *name, uint16_t type)
 	if (set != NULL)
 		add_endpoints(w, set->records);
 	w->repeat = false;
+	/* If this is all that the alias leads to, it has to have an address. */
 	if (optional && alias != NULL && (entry = add_plain(w, rr_svcb(alias).target)) != NULL &&
 	    walk->ranks == 1)
-		entry->rr =
-		    alias; /* It is all that the alias leads to, so it has to have an address. */
+		entry->rr = alias;
 	if (optional && walk->ranks > 0)
 		add_plain(w, w->host);
 	else if (optional && !walk->query->listed)

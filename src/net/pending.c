@@ -273,8 +273,8 @@ read_reply(struct logged_exchange *x, struct span wire, uint32_t age, usec now)
 			p->done(p, answer);
 			return;
 		}
-		answer_drop(
-		    answer); /* A server that only refers us on is as good as one that refuses. */
+		/* A server that only refers us on is as good as one that refuses. */
+		answer_drop(answer);
 	}
 	p->refusal = (struct span){arena_copy(&p->arena, wire.at, wire.len), wire.len};
 	p->refuser = x;

@@ -48,8 +48,8 @@ bound(struct walk *walk, struct entry *entry)
 	bool discovered = name_equal(entry->domain, RESOLVER_ARPA);
 	struct span path;
 
-	if (discovered) /* The certificate should list the plain resolver's address too, which is
-	                   not tested. */
+	/* The certificate should list the plain resolver's address too, which is not tested. */
+	if (discovered)
 		entry->domain = entry->host->name;
 	if (discovered && name_within(entry->host->name, RESOLVER_ARPA)) {
 		refuse(walk, entry, "its target is under resolver.arpa (RFC 9462 section 4)",

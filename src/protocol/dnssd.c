@@ -9,20 +9,11 @@ static const struct service services[] = {
 };
 /* clang-format on */
 
-static const uint8_t *
-lowered(struct walk *walk, const uint8_t *name)
-{
-	uint8_t *copy = name_copy(walk->arena, name);
-
-	name_lower(copy);
-	return copy;
-}
-
 /* `shown` is the name in the case that its PTR record has. */
 static void
 resolve(struct walk *walk, const uint8_t *shown, const struct rr *pointer)
 {
-	const uint8_t *name = lowered(walk, shown);
+	const uint8_t *name = name_lowered(walk->arena, shown);
 	struct service_set offer = walk_ask(walk, name, TYPE_SRV);
 	const struct fetch *txt = walk_ask_optional(walk, NULL, name, TYPE_TXT);
 	size_t count = offer.repeat ? 0 : walk_draw(walk, &offer, 1);
@@ -87,7 +78,7 @@ dnssd_walk(struct walk *walk, const struct services *picked)
 		for (size_t i = 0; type != NULL && i < picked->len; i++)
 			if (span_is(label_bare(name_label(name_parent(type))),
 			        picked->at[i]->transport))
-				browse(walk, lowered(walk, type));
+				browse(walk, name_lowered(walk->arena, type));
 	}
 }
 

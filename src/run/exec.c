@@ -54,8 +54,8 @@ spawn(const struct session *session, char **argv, pid_t *child)
 		if (strcmp(lists->at[i], "-") == 0)
 			posix_spawn_file_actions_addopen(
 			    &actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-	signal(
-	    SIGCHLD, SIG_DFL); /* If it were ignored, the command's status would be thrown away. */
+	/* If it were ignored, the command's status would be thrown away. */
+	signal(SIGCHLD, SIG_DFL);
 	error = posix_spawnp(child, argv[0], &actions, NULL, argv, environ);
 	posix_spawn_file_actions_destroy(&actions);
 	return error;

@@ -27,12 +27,9 @@ struct reader {
 static void
 take_address(struct master *master, const struct rr *rr)
 {
-	uint8_t *name = name_copy(master->arena, rr->owner);
-
-	name_lower(name);
 	if (rr->type == TYPE_A || rr->type == TYPE_AAAA)
-		*VEC_ADD(master->arena, *((struct reader *)master)->hints) =
-		    (struct root_hint){name, address_of(rr->data, rr->len)};
+		*VEC_ADD(master->arena, *((struct reader *)master)->hints) = (struct root_hint){
+		    name_lowered(master->arena, rr->owner), address_of(rr->data, rr->len)};
 }
 
 bool

@@ -6,7 +6,6 @@
 #include "util/str.h"
 
 enum {
-	BER_BOOLEAN = 0x01,
 	BER_INTEGER = 0x02,
 	BER_OCTETS = 0x04,
 	BER_ENUMERATED = 0x0a,

@@ -61,8 +61,8 @@ read_record(struct import *import, struct span owner, const struct value *record
 	values = values ? values : value_member(record, "value");
 	if (span_is(value_text(value_member(record, "octodns"), "ignored"), "true") ||
 	    record->kind == VALUE_SCALAR) {
-		master_mark(import->master, import->origin,
-		    MARK_PARTIAL); /* It is kept elsewhere, or included. */
+		/* It is kept elsewhere, or included. */
+		master_mark(import->master, import->origin, MARK_PARTIAL);
 		return true;
 	}
 	if (values == NULL || value_text(record, "type").len == 0)

@@ -32,17 +32,7 @@ origin_from_path(const char *path, struct arena *arena)
 	if (!(marked || span_has(base, '.')) || name_parse(name, base, NAME_ROOT) != NULL ||
 	    !name_is_safe(name))
 		return NULL;
-	name_lower(name);
-	return name_copy(arena, name);
-}
-
-static const uint8_t *
-lowered(struct survey *s, const uint8_t *name)
-{
-	uint8_t *copy = name_copy(&s->arena, name);
-
-	name_lower(copy);
-	return copy;
+	return name_lowered(arena, name);
 }
 
 static void
@@ -56,12 +46,12 @@ note_record(struct master *master, const struct rr *rr)
 
 	s->relative |= relative || (server != NULL && name_within(server, UNKNOWN));
 	if (!relative && s->owners.len < MOST_NAMES)
-		*VEC_ADD(&s->arena, s->owners) = lowered(s, rr->owner);
+		*VEC_ADD(&s->arena, s->owners) = name_lowered(&s->arena, rr->owner);
 	if (relative && (rr->type == TYPE_A || rr->type == TYPE_AAAA) &&
 	    s->hosts.len < MOST_NAMES && !name_equal(rr->owner, UNKNOWN))
-		*VEC_ADD(&s->arena, s->hosts) = lowered(s, rr->owner);
+		*VEC_ADD(&s->arena, s->hosts) = name_lowered(&s->arena, rr->owner);
 	if (server != NULL && !name_within(server, UNKNOWN) && s->servers.len < MOST_NAMES)
-		*VEC_ADD(&s->arena, s->servers) = lowered(s, server);
+		*VEC_ADD(&s->arena, s->servers) = name_lowered(&s->arena, server);
 }
 
 static void

@@ -175,7 +175,8 @@ params_parse(struct buf *out, const struct token *tokens, size_t count)
 			buf_add(out, param->value.at, param->value.len);
 		}
 		wire = (struct span){out->data + start, out->len - start};
-		fault = svcb_fault(wire) ? svcb_fault(wire) : svcb_contradiction(wire);
+		if ((fault = svcb_fault(wire)) == NULL)
+			fault = svcb_contradiction(wire);
 	}
 	arena_clear(&arena);
 	return fault;

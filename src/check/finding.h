@@ -40,7 +40,7 @@ struct subject about_fetch(const struct fetch *fetch);
  * caller may set its fix, severity and layer.
  */
 struct finding *check_say(struct check *check, struct subject subject, const char *format, ...)
-    PRINTF(3, 4);
+    PRINTF(3, 4) RARE;
 /* Says that a finding accounts for the fetch's outcome, so that its symptoms are left out. */
 void check_explain(struct check *check, const struct fetch *fetch);
 bool check_is_explained(const struct check *check, const struct fetch *fetch);

@@ -140,13 +140,14 @@ parse_letters(struct parser *p, const char *arg)
 {
 	struct span value = span_of(arg + 1), key = span_cut(&value, "=");
 
-	for (const struct option *o = option_table; o < option_table + option_count; o++)
+	for (const struct option *o = option_table;
+	     arg[2] != '\0' && o < option_table + option_count; o++) {
 		if (o->nslookup != NULL && strchr(arg, '=') != NULL && span_among(key, o->nslookup))
 			return set_value(p, o, (struct span){arg, key.len + 1}, value.at);
-	/* -json is more likely a missing dash than a row of letters. */
-	for (const struct option *o = option_table; o < option_table + option_count; o++)
+		/* -json is more likely a missing dash than a row of letters. */
 		if (o->name != NULL && span_is(span_of(arg + 1), o->name))
 			return unknown(p, span_of(arg));
+	}
 	for (const char *c = arg + 1; *c != '\0'; c++) {
 		const struct option *o = option_table;
 

@@ -250,7 +250,8 @@ datagrams_ready(struct watch *watch)
 {
 	struct channel *channel = CONTAINER(watch, struct channel, watch);
 	static struct datagrams inbox;
-	int count = socket_receive(channel->fd, &inbox);
+	/* For a few replies, the pages of further buffers would cost more than further calls. */
+	int count = socket_receive(channel->fd, &inbox, channel->sent > DATAGRAM_BATCH / 2);
 
 	if (count < 0 && !socket_would_block(errno))
 		note_error(channel, errno);

@@ -61,7 +61,7 @@ new_socket(int family, int type)
 }
 
 int
-socket_receive(int fd, struct datagrams *into)
+socket_receive(int fd, struct datagrams *into, bool all)
 {
 	struct mmsghdr headers[DATAGRAM_BATCH];
 	struct iovec parts[DATAGRAM_BATCH];
@@ -71,7 +71,7 @@ socket_receive(int fd, struct datagrams *into)
 		parts[i] = (struct iovec){into->data[i], MESSAGE_SIZE};
 		headers[i].msg_hdr = (struct msghdr){.msg_iov = &parts[i], .msg_iovlen = 1};
 	}
-	count = recvmmsg(fd, headers, DATAGRAM_BATCH, 0, NULL);
+	count = recvmmsg(fd, headers, all ? DATAGRAM_BATCH : 1, 0, NULL);
 	for (int i = 0; i < count; i++)
 		into->len[i] = headers[i].msg_len;
 	return count;
@@ -90,10 +90,11 @@ new_socket(int family, int type)
 }
 
 int
-socket_receive(int fd, struct datagrams *into)
+socket_receive(int fd, struct datagrams *into, bool all)
 {
 	ssize_t len = recv(fd, into->data[0], MESSAGE_SIZE, 0);
 
+	(void)all;
 	into->len[0] = (size_t)len;
 	return len < 0 ? -1 : 1;
 }

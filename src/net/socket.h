@@ -25,8 +25,8 @@ struct datagrams {
 	            [MESSAGE_SIZE + 513]; /* Staggered, or all would share a few cache lines. */
 };
 
-/* Reads what has arrived. Returns the count, or -1 with errno set. */
-int socket_receive(int fd, struct datagrams *into);
+/* Reads what has arrived, or just the first. Returns the count, or -1 with errno set. */
+int socket_receive(int fd, struct datagrams *into, bool all);
 
 /* Reads an address, with its %interface if it has one. */
 bool endpoint_parse(struct endpoint *endpoint, struct span text);

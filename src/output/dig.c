@@ -110,6 +110,16 @@ put_records(struct page *page, const struct report *report)
 	grid_write(&addresses, &page->out, "");
 }
 
+/* As %.0f would round it, which is a long way through libc for a short run. */
+static unsigned
+percent(double chance)
+{
+	unsigned whole = (unsigned)(100 * chance);
+	double rest = 100 * chance - whole;
+
+	return whole + (rest > 0.5 || (rest == 0.5 && whole % 2 == 1));
+}
+
 static void
 add_chance(struct grid *grid, double chance)
 {
@@ -118,7 +128,7 @@ add_chance(struct grid *grid, double chance)
 	if (chance < 0.005 || (chance >= 0.995 && chance < 1))
 		buf_puts(&grid->cell, chance < 0.5 ? " <1% " : ">99% ");
 	else
-		buf_printf(&grid->cell, "%3.0f%% ", 100 * chance);
+		buf_printf(&grid->cell, "%3u%% ", percent(chance));
 	buf_repeat(&grid->cell, grid->style->unicode ? "\xe2\x96\x88" : "#", filled);
 	buf_repeat(&grid->cell, grid->style->unicode ? "\xe2\x96\x91" : ".", BAR_WIDTH - filled);
 	grid_take(grid, CYAN);
@@ -322,7 +332,7 @@ put_listed(struct page *page, const struct report *report)
 			continue;
 		add_record(&grid, entry->rr);
 		grid_add(&grid, DIM, ";");
-		grid_add(&grid, CYAN, "%3.0f%%", 100 * entry->chance);
+		grid_add(&grid, CYAN, "%3u%%", percent(entry->chance));
 		add_reach(&grid, entry, ";");
 	}
 	EACH (const struct rr, rr, fetch->records) {

@@ -94,7 +94,12 @@ put_fraction(struct buf *out, double value)
 void
 put_milliseconds(struct buf *out, usec time)
 {
-	buf_printf(out, "%.*f ms", time < 10 * MILLISECOND, (double)time / (double)MILLISECOND);
+	uint64_t tenths = (uint64_t)(time + MILLISECOND / 20) / (MILLISECOND / 10);
+
+	if (tenths < 100)
+		buf_printf(out, "%u.%u ms", (unsigned)tenths / 10, (unsigned)tenths % 10);
+	else
+		buf_printf(out, "%u ms", (unsigned)((time + MILLISECOND / 2) / MILLISECOND));
 }
 
 void

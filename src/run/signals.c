@@ -9,7 +9,7 @@
 #define GRACE_SECONDS 2 /* For the last lines, if nobody reads them. */
 
 static volatile sig_atomic_t pending, child_pid, child_interrupted, awake;
-static int wake[2] = {-1, -1};
+static int wake[2];
 
 static void
 handle(int number, void (*handler)(int))
@@ -111,11 +111,12 @@ woken(struct watch *watch)
 void
 signals_catch(struct loop *loop)
 {
-	static struct watch watch = {.ready = woken};
+	static struct watch watch;
 	struct sigaction action = {.sa_sigaction = note, .sa_flags = SA_SIGINFO};
 
-	if (wake[0] >= 0 || pipe(wake) != 0)
+	if (watch.ready != NULL || pipe(wake) != 0)
 		return;
+	watch.ready = woken;
 	fcntl(wake[0], F_SETFD, FD_CLOEXEC);
 	fcntl(wake[1], F_SETFD, FD_CLOEXEC);
 	loop_watch(loop, &watch, wake[0], POLLIN);

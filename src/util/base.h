@@ -19,7 +19,10 @@
 #ifdef __GNUC__
 #define PRINTF(text, first) __attribute__((format(printf, text, first)))
 #define PREFETCH(address) __builtin_prefetch(address)
+/* The code that leads to such a function is kept apart, in pages that most runs never touch. */
+#define RARE __attribute__((cold))
 #else
+#define RARE
 #define PREFETCH(address) ((void)(address))
 #define PRINTF(text, first)
 #endif

@@ -8,7 +8,7 @@ struct error {
 	char text[768];
 };
 
-void error_set(struct error *error, const char *format, ...) PRINTF(2, 3);
+void error_set(struct error *error, const char *format, ...) PRINTF(2, 3) RARE;
 
 /* For `return FAIL(error, ...)`. */
 #define FAIL(...) (error_set(__VA_ARGS__), false)

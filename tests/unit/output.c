@@ -27,6 +27,20 @@ START_TEST(escapes)
 }
 END_TEST
 
+START_TEST(milliseconds)
+{
+	static const usec times[] = {0, 49, 850, 9949, 9960, 10499, 2 * SECOND};
+	struct buf out = {0};
+
+	for (size_t i = 0; i < COUNT(times); i++) {
+		put_milliseconds(&out, times[i]);
+		buf_putc(&out, ',');
+	}
+	ck_assert_str_eq(
+	    buf_keep(&out, &scratch), "0.0 ms,0.0 ms,0.9 ms,9.9 ms,10 ms,10 ms,2000 ms,");
+}
+END_TEST
+
 START_TEST(fractions)
 {
 	static const double values[] = {0, 1, 0.3, 1 / 131072.0, 100012.05};
@@ -45,4 +59,5 @@ output_tests(TCase *tc)
 {
 	tcase_add_loop_test(tc, escapes, 0, COUNT(texts));
 	tcase_add_test(tc, fractions);
+	tcase_add_test(tc, milliseconds);
 }

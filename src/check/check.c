@@ -26,14 +26,13 @@ rule_command(const struct rule *rule)
 static void
 apply_to_targets(struct check *check, const struct rule *rule)
 {
+	const struct entry *entry = check->report->entries.at;
 	bool *explained = check->explained;
 
-	EACH (const struct entry, entry, check->report->entries) {
+	for (size_t left = check->report->entries.len; left > 0; left--, entry++, explained++)
 		if (!*explained && (entry->rr != NULL || rule->any_entry) &&
 		    entry->host->name != NULL && !entry->repeat)
 			*explained = rule->target(check, check->entry = entry);
-		explained++;
-	}
 	check->entry = NULL;
 }
 
@@ -109,6 +108,24 @@ what_it_lacks(const struct report *report, bool deep)
 	    (deep || !went_smoothly(report) ? 0 : NEEDS_DOUBT);
 }
 
+/* Ends with NULL. The reports of a list mostly lack the same, so the choice is kept. */
+static const struct rule *const *
+rules_without(unsigned lacks)
+{
+	static VEC(const struct rule *) chosen;
+	static unsigned chosen_for;
+
+	if (chosen.len > 0 && lacks == chosen_for)
+		return chosen.at;
+	chosen.len = 0;
+	chosen_for = lacks;
+	for (const struct rule *rule = rules; rule < rules + rule_count; rule++)
+		if (!(rule->needs & lacks))
+			*VEC_ADD(NULL, chosen) = rule;
+	*VEC_ADD(NULL, chosen) = NULL;
+	return chosen.at;
+}
+
 void
 check_report(struct report *report, const struct check_options *options)
 {
@@ -127,9 +144,8 @@ check_report(struct report *report, const struct check_options *options)
 		            : report->sets.len);
 	else
 		check.sets_end = report->sets.at;
-	for (const struct rule *rule = rules; rule < rules + rule_count; rule++)
-		if (!(rule->needs & lacks))
-			apply(&check, rule);
+	for (const struct rule *const *rule = rules_without(lacks); *rule != NULL; rule++)
+		apply(&check, *rule);
 	EACH (struct finding, finding, report->findings)
 		withhold_unconfirmed_fix(&check, finding);
 	mem_sort(

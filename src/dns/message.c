@@ -137,14 +137,15 @@ read_record(struct message *message, const uint8_t *wire, const struct frame *fr
 	if (!rdata_fits(type, wire, frame->data, frame->end, &compressed) ||
 	    (compressed && rrtype_is_svcb(type->code)))
 		return false;
-	if (frame->type == TYPE_SOA && frame->section == SECTION_AUTHORITY)
+	if (frame->type == TYPE_SOA && frame->section == SECTION_AUTHORITY) {
 		data = soa_numbers(&message->arena, wire + frame->end, &len);
-	else if (!compressed)
-		data = arena_copy(&message->arena, wire + frame->data, len);
-	else if ((data = expand(&message->arena, wire, frame, &len)) == NULL ||
-	    !rdata_fits(type, data, 0, len, NULL))
-		return false;
-	rdata_lower(type->code, data, len);
+	} else {
+		data = compressed ? expand(&message->arena, wire, frame, &len)
+		                  : arena_copy(&message->arena, wire + frame->data, len);
+		if (compressed && (data == NULL || !rdata_fits(type, data, 0, len, NULL)))
+			return false;
+		rdata_lower(type->code, data, len);
+	}
 	rr = (struct rr){
 	    .owner = frame->owner,
 	    .data = data,
@@ -232,8 +233,8 @@ message_parse(struct message *message, const uint8_t *wire, size_t len)
 bool
 message_answers(const uint8_t *wire, size_t len, const uint8_t *name, uint16_t type)
 {
-	struct frames frames = {.wire = wire, .len = len};
-	struct frame question;
+	size_t size = name_size(name);
+	const uint8_t *asked;
 	unsigned rcode;
 
 	if (len < HEADER_SIZE || (get16(wire + 2) & (FLAG_QR | FLAG_OPCODE)) != FLAG_QR)
@@ -243,8 +244,14 @@ message_answers(const uint8_t *wire, size_t len, const uint8_t *name, uint16_t t
 	if (get16(wire + 4) == 0 || len == HEADER_SIZE)
 		return rcode == RCODE_FORMERR || rcode == RCODE_SERVFAIL || rcode == RCODE_NOTIMP ||
 		    rcode == RCODE_REFUSED || get16(wire + 2) & FLAG_TC;
-	return get16(wire + 4) == 1 && frames_next(&frames, &question) && question.type == type &&
-	    question.class == CLASS_IN && name_equal(question.owner, name);
+	if (get16(wire + 4) != 1 || len < HEADER_SIZE + size + 4)
+		return false;
+	asked = wire + HEADER_SIZE;
+	/* The first name has nothing to point back to, and no length is as large as a letter. */
+	return (memcmp(asked, name, size) == 0 ||
+	           span_equal((struct span){(const char *)asked, size},
+	               (struct span){(const char *)name, size})) &&
+	    get16(asked + size) == type && get16(asked + size + 2) == CLASS_IN;
 }
 
 const char *

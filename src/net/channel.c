@@ -14,6 +14,7 @@
 #define SPARE_DESCRIPTORS 16
 #define UNPIPELINED_AT_FIRST 32
 #define MOST_DOUBLINGS 6
+#define EDNS_DO 0x8000 /* RFC 3225 */
 
 struct transport {
 	struct loop *loop;
@@ -22,7 +23,7 @@ struct transport {
 	size_t sockets, most_sockets;
 	/* One query packet is reused: making and freeing one costs more than all the rest. */
 	ldns_pkt *packet;
-	ldns_rr *question;
+	ldns_rr *question, *opt;
 	ldns_buffer *wire;
 };
 
@@ -48,24 +49,41 @@ transport_new(struct loop *loop, struct tls *tls)
 {
 	struct transport *transport = mem_alloc(sizeof *transport);
 	ldns_rdf *owner = ldns_rdf_new(LDNS_RDF_TYPE_DNAME, 1, mem_zero(NAME_SIZE));
+	ldns_rdf *root = ldns_rdf_new(LDNS_RDF_TYPE_DNAME, 1, mem_zero(1));
 
 	*transport = (struct transport){.loop = loop,
 	    .tls = tls,
 	    .http = {.loop = loop, .tls = tls, .one_connection = true},
+	    .opt = ldns_rr_new(),
 	    .wire = ldns_buffer_new(512)};
 	if (owner != NULL)
 		transport->packet =
 		    ldns_pkt_query_new(owner, LDNS_RR_TYPE_SRV, LDNS_RR_CLASS_IN, 0);
-	if (transport->packet == NULL || transport->wire == NULL)
+	if (transport->packet == NULL || transport->wire == NULL || transport->opt == NULL ||
+	    root == NULL ||
+	    !ldns_pkt_push_rr(transport->packet, LDNS_SECTION_ADDITIONAL, transport->opt))
 		mem_exhausted();
+	ldns_rr_set_owner(transport->opt, root);
+	ldns_rr_set_type(transport->opt, LDNS_RR_TYPE_OPT);
 	transport->question = ldns_rr_list_rr(ldns_pkt_question(transport->packet), 0);
 	return transport;
+}
+
+/* RFC 6891 section 6.1.2. Left to itself, ldns would make and free the record for each query. */
+static void
+set_edns(struct transport *transport, uint16_t size, bool dnssec)
+{
+	ldns_rr_set_class(transport->opt, size);
+	ldns_rr_set_ttl(transport->opt, dnssec ? EDNS_DO : 0);
+	ldns_rr_list_set_rr_count(ldns_pkt_additional(transport->packet), size > 0);
+	ldns_pkt_set_arcount(transport->packet, size > 0);
 }
 
 void
 transport_free(struct transport *transport)
 {
 	http_close(&transport->http);
+	set_edns(transport, 1, false); /* So that the packet frees it. */
 	ldns_pkt_free(transport->packet);
 	ldns_buffer_free(transport->wire);
 	free(transport);
@@ -92,9 +110,7 @@ build_query(
 	/* Asks the resolver to say whether it validated (RFC 6840 section 5.7). */
 	ldns_pkt_set_ad(transport->packet, ldns_pkt_rd(transport->packet));
 	ldns_pkt_set_cd(transport->packet, question->how & ASK_UNCHECKED);
-	ldns_pkt_set_edns_udp_size(transport->packet, form.edns_size);
-	ldns_pkt_set_edns_do(
-	    transport->packet, (form.dnssec || question->how & ASK_DNSSEC) && form.edns_size > 0);
+	set_edns(transport, form.edns_size, form.dnssec || question->how & ASK_DNSSEC);
 	ldns_buffer_clear(transport->wire);
 	if (ldns_pkt2buffer_wire_compress(transport->wire, transport->packet, NULL) !=
 	    LDNS_STATUS_OK)

@@ -201,19 +201,18 @@ next_set(struct feed *feed, struct query *query, struct arena *arena)
 	bool all = session->style.check || format == FORMAT_DIG || format == FORMAT_JSON ||
 	    format == FORMAT_ANSWER;
 
-	while (feed->set < store->sets.len * (all ? 2 : 1)) {
-		const struct listed_set *set = &store->sets.at[feed->set % store->sets.len];
+	while (feed->set < (all ? store_set_count(store) : store->srv.len)) {
+		struct listed_set set = store_set(store, feed->set++);
 
-		if ((set->type == TYPE_SRV) == (feed->set++ < store->sets.len) &&
-		    (set->type != TYPE_URI || session->style.check) &&
-		    give_set(store, set, query, arena))
+		if ((set.type != TYPE_URI || session->style.check) &&
+		    give_set(store, &set, query, arena))
 			return FEED_QUERY;
 	}
-	while (feed->expected_set < expected->sets.len) {
-		const struct listed_set *set = &expected->sets.at[feed->expected_set++];
+	while (feed->expected_set < store_set_count(expected)) {
+		struct listed_set set = store_set(expected, feed->expected_set++);
 
-		if (set->type != TYPE_URI && !store_has_set(store, set->node->name, set->type) &&
-		    give_set(expected, set, query, arena))
+		if (set.type != TYPE_URI && !store_has_set(store, set.node->name, set.type) &&
+		    give_set(expected, &set, query, arena))
 			return FEED_QUERY;
 	}
 	return FEED_END;

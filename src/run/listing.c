@@ -13,8 +13,8 @@ listing_width(const struct store *store)
 {
 	size_t width = 0;
 
-	EACH (const struct listed_set, set, store->sets)
-		width = MAX(width, text_width(set->node->name));
+	for (size_t i = 0; i < store_set_count(store); i++)
+		width = MAX(width, text_width(store_set(store, i).node->name));
 	return width;
 }
 

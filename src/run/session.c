@@ -223,7 +223,7 @@ open_expected(struct session *s, struct error *error)
 	store_init(&s->expected, false);
 	if (!store_load(&s->expected, path, s->origin, error))
 		return false;
-	if (s->expected.sets.len == 0 &&
+	if (store_set_count(&s->expected) == 0 &&
 	    (s->expected.records == 0 ||
 	        s->word_count + s->options.files.len + s->options.zones.len == 0))
 		return FAIL(error, "%s: it holds no SRV, NAPTR or HTTPS records to expect",

@@ -7,6 +7,9 @@ struct zones {
 	const struct store *store;
 	bool additional;
 	struct message reply;
+	/* The last plain "no such records", which most targets get for one address family. */
+	struct answer *no_data;
+	const struct node *no_data_apex;
 };
 
 /* Where a name falls in the tree. */
@@ -126,6 +129,29 @@ wildcard_blocker(const struct position *position)
 	return NULL;
 }
 
+static struct answer *
+absence(struct zones *zones, const struct question *question, const struct position *position)
+{
+	const uint8_t *blocker = wildcard_blocker(position);
+	bool plain = position->node != NULL && !position->wildcard && blocker == NULL;
+	struct answer *answer;
+
+	if (plain && zones->no_data != NULL && zones->no_data_apex == position->apex)
+		return answer_hold(zones->no_data);
+	zones->reply.rcode = position->node ? RCODE_NOERROR : RCODE_NXDOMAIN;
+	if (position->apex != NULL)
+		add(zones, SECTION_AUTHORITY, position->apex, TYPE_SOA, position->apex->name);
+	answer = answer_new(question, &zones->reply, (struct exchanges){0});
+	answer->wildcard = position->wildcard && position->cut == NULL;
+	answer->blocker = blocker;
+	if (plain) {
+		answer_drop(zones->no_data);
+		zones->no_data = answer_hold(answer);
+		zones->no_data_apex = position->apex;
+	}
+	return answer;
+}
+
 /* An alias ends the reply, and the asker comes back for the rest. */
 struct answer *
 zones_answer(struct source *source, const struct question *question)
@@ -163,13 +189,10 @@ zones_answer(struct source *source, const struct question *question)
 		if (position.apex == NULL &&
 		    (position.node == NULL || !(position.node->flags & NODE_WRITTEN)))
 			return cannot_say("it is outside the loaded zones");
-		reply->rcode = position.node ? RCODE_NOERROR : RCODE_NXDOMAIN;
-		if (position.apex != NULL)
-			add(zones, SECTION_AUTHORITY, position.apex, TYPE_SOA, position.apex->name);
+		return absence(zones, question, &position);
 	}
 	answer = answer_new(question, reply, (struct exchanges){0});
 	answer->wildcard = position.wildcard && position.cut == NULL;
-	answer->blocker = outcome_is_absence(answer->outcome) ? wildcard_blocker(&position) : NULL;
 	return answer;
 }
 
@@ -182,6 +205,7 @@ ask(struct source *source, struct request *request)
 static void
 zones_free(struct source *source)
 {
+	answer_drop(((struct zones *)source)->no_data);
 	message_clear(&((struct zones *)source)->reply);
 	free(source);
 }

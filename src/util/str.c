@@ -20,7 +20,7 @@ span_equal(struct span a, struct span b)
 	if (a.len != b.len)
 		return false;
 	for (size_t i = 0; i < a.len; i++)
-		if (to_lower(a.at[i]) != to_lower(b.at[i]))
+		if (a.at[i] != b.at[i] && to_lower(a.at[i]) != to_lower(b.at[i]))
 			return false;
 	return true;
 }

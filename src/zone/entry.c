@@ -68,6 +68,7 @@ parse_head(struct rr *rr, struct head *head, const struct lexer *entry, struct c
 {
 	for (size_t i = !entry->indented; i < entry->tokens.len; i++) {
 		struct span word = entry->tokens.at[i].text;
+		const struct rrtype *used;
 
 		head->data = i + 1;
 		if (word.len > 0 && (is_digit(word.at[0]) || word.at[0] == '-') && !head->has_ttl) {
@@ -75,11 +76,15 @@ parse_head(struct rr *rr, struct head *head, const struct lexer *entry, struct c
 			if (!entry_parse_ttl(span_cut(&word, "/"), &rr->ttl, complaint))
 				return false;
 			head->has_ttl = true;
-		} else if (!head->has_class && (span_is(word, "IN") || span_is(word, "CLASS1"))) {
+		} else if (!head->has_class && span_is(word, "IN")) {
 			head->has_class = true;
-		} else if (rrtype_named(word) == NULL && !head->has_class &&
+		} else if ((used = rrtype_named(word)) != NULL) {
+			rr->type = used->code;
+			return true;
+		} else if (!head->has_class &&
 		    (span_among(word, "CH CHAOS HS ANY NONE") || span_starts(word, "CLASS"))) {
-			head->has_class = head->foreign = true;
+			head->has_class = true;
+			head->foreign = !span_is(word, "CLASS1");
 		} else if (!span_starts(word, "[AGE:") && !span_starts(word, "[AGING:")) {
 			if ((rr->type = entry_type_named(word)) != 0)
 				return true;

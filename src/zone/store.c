@@ -95,6 +95,19 @@ flag_of(uint16_t type)
 	}
 }
 
+size_t
+store_set_count(const struct store *store)
+{
+	return store->srv.len + store->others.len;
+}
+
+struct listed_set
+store_set(const struct store *store, size_t index)
+{
+	return index < store->srv.len ? (struct listed_set){store->srv.at[index], TYPE_SRV}
+	                              : store->others.at[index - store->srv.len];
+}
+
 bool
 store_has_set(const struct store *store, const uint8_t *name, uint16_t type)
 {
@@ -131,8 +144,10 @@ add_record(struct master *master, const struct rr *rr)
 	if (rr->type == TYPE_SOA)
 		add_mark(master, node->name, MARK_APEX);
 	node->flags |= NODE_WRITTEN | fresh;
-	if (fresh == NODE_URI || (fresh != 0 && rrtype_is_listed(rr->type)))
-		*VEC_ADD(NULL, store->sets) = (struct listed_set){node, rr->type};
+	if (fresh == NODE_SRV)
+		*VEC_ADD(NULL, store->srv) = node;
+	else if (fresh == NODE_URI || (fresh != 0 && rrtype_is_listed(rr->type)))
+		*VEC_ADD(NULL, store->others) = (struct listed_set){node, rr->type};
 	if (rr->data == NULL)
 		return;
 	size = rr_stored_size(rr);
@@ -167,20 +182,28 @@ store_init(struct store *store, bool tolerant)
 	                            .arena = &store->arena}};
 }
 
+static void
+note_if_stray(struct node *node)
+{
+	if (node_apex(node) == NULL)
+		node->flags |= NODE_STRAY;
+}
+
 bool
 store_load(struct store *store, const char *path, const uint8_t *origin, struct error *error)
 {
-	size_t first = store->sets.len, apexes = store->apexes;
+	size_t srv = store->srv.len, others = store->others.len, apexes = store->apexes;
 
 	if (!zone_load(&store->master, path, origin, error))
 		return false;
 	/* A server's configuration may hold any names beside its zones. */
-	if (store->apexes == apexes || store->sets.len == first ||
+	if (store->apexes == apexes || store_set_count(store) == srv + others ||
 	    store->files.at[store->files.len - 1].form == FORM_UNBOUND)
 		return true;
-	for (size_t i = first; i < store->sets.len; i++)
-		if (node_apex(store->sets.at[i].node) == NULL)
-			store->sets.at[i].node->flags |= NODE_STRAY;
+	while (srv < store->srv.len)
+		note_if_stray(store->srv.at[srv++]);
+	while (others < store->others.len)
+		note_if_stray(store->others.at[others++].node);
 	return true;
 }
 
@@ -204,11 +227,11 @@ store_finish(struct store *store)
 		for (struct node *node = store->partial.at[i]; node != NULL;
 		     node = node->flags & NODE_APEX ? NULL : node->parent)
 			node->flags |= NODE_PARTIAL;
-	EACH (const struct listed_set, set, store->sets) {
+	EACH (const struct listed_set, set, store->others) {
 		const struct node *node = set->node;
 
-		for (const struct stored *s = node->newest;
-		     s != NULL && set->type != TYPE_SRV && set->type != TYPE_URI; s = s->older) {
+		for (const struct stored *s = node->newest; s != NULL && set->type != TYPE_URI;
+		     s = s->older) {
 			struct rr rr = store_rr(store, node, s);
 			struct node *named;
 
@@ -236,7 +259,8 @@ store_clear(struct store *store)
 	arena_clear(&store->arena);
 	table_clear(&store->names);
 	free(store->files.at);
-	free(store->sets.at);
+	free(store->srv.at);
+	free(store->others.at);
 	free(store->partial.at);
 	free(store->faults.at);
 }

@@ -56,7 +56,9 @@ struct store {
 	struct table names;
 	struct node *last;
 	VEC(struct place) files;
-	VEC(struct listed_set) sets; /* Those that srvq is about, in the order of the files. */
+	/* The sets that srvq is about. SRV sets may be millions, so they go without their type. */
+	VEC(struct node *) srv;
+	VEC(struct listed_set) others;
 	VEC(struct node *) partial;
 	size_t apexes;
 	VEC(struct unreadable) faults;
@@ -72,6 +74,9 @@ bool store_load(struct store *store, const char *path, const uint8_t *origin, st
 void store_finish(struct store *store);
 void store_clear(struct store *store);
 
+size_t store_set_count(const struct store *store);
+/* The SRV sets in the order of the files, and then the others likewise. */
+struct listed_set store_set(const struct store *store, size_t index);
 struct node *store_find(const struct store *store, const uint8_t *name);
 bool store_has_set(const struct store *store, const uint8_t *name, uint16_t type);
 struct rr store_rr(const struct store *store, const struct node *node, const struct stored *stored);

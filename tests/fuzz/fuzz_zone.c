@@ -25,20 +25,20 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		struct source *source = zones_new(&store, size % 2);
 
 		store_finish(&store);
-		for (size_t i = 0; i < MIN(store.sets.len, MOST_SETS); i++) {
-			const struct listed_set *set = &store.sets.at[i];
+		for (size_t i = 0; i < MIN(store_set_count(&store), MOST_SETS); i++) {
+			struct listed_set set = store_set(&store, i);
 			enum query_kind rules_kind = i % 2 ? QUERY_NAPTR_LINT
 			    : size % 2                     ? QUERY_ENUM
 			                                   : QUERY_NAPTR;
 
-			if (set->type == TYPE_URI)
+			if (set.type == TYPE_URI)
 				continue;
 			harness_run(source,
-			    &(struct query){.kind = set->type == TYPE_SRV ? QUERY_NAME
-			            : set->type == TYPE_NAPTR             ? rules_kind
-			                                                  : QUERY_SVCB,
-			        .name = set->node->name,
-			        .type = set->type,
+			    &(struct query){.kind = set.type == TYPE_SRV ? QUERY_NAME
+			            : set.type == TYPE_NAPTR             ? rules_kind
+			                                                 : QUERY_SVCB,
+			        .name = set.node->name,
+			        .type = set.type,
 			        .text = "set",
 			        .listed = i % 2,
 			        .input = i % 2 ? NULL : "+441632960083"});

@@ -87,25 +87,34 @@ withhold_unconfirmed_fix(struct check *check, struct finding *finding)
 		    name);
 }
 
-static bool
-went_smoothly(const struct report *report)
+static unsigned
+what_the_fetches_show(const struct report *report)
 {
-	for (const struct fetch *fetch = report->fetches; fetch != NULL; fetch = fetch->next)
-		if (fetch->outcome != OUTCOME_DATA || fetch->aliases.len > 0 ||
-		    fetch->answer->exchanges.len > 1 || fetch->answer->malformed > 0)
-			return false;
-	return report->status == STATUS_OK;
+	unsigned has = report->status == STATUS_OK ? 0 : NEEDS_DOUBT;
+
+	for (const struct fetch *fetch = report->fetches; fetch != NULL; fetch = fetch->next) {
+		const struct answer *answer = fetch->answer;
+
+		if (!outcome_is_known(fetch->outcome))
+			return NEEDS_DOUBT | NEEDS_FAILURE | NEEDS_EXCHANGES;
+		if (answer == NULL || answer->exchanges.len > 0)
+			has |= NEEDS_EXCHANGES;
+		if (answer == NULL || fetch->outcome != OUTCOME_DATA || fetch->aliases.len > 0 ||
+		    answer->exchanges.len > 1 || answer->malformed > 0)
+			has |= NEEDS_DOUBT;
+	}
+	return has;
 }
 
 static unsigned
-what_it_lacks(const struct report *report, bool deep)
+what_it_has(const struct report *report, bool deep)
 {
 	bool svcb = report->sets.len > 0 && rrtype_is_svcb(report->sets.at[0].fetch->question.type);
 
-	return (deep && !report->offline ? 0 : NEEDS_EVIDENCE) |
-	    (report->probed ? 0 : NEEDS_PROBES) | (report->steps.len > 0 ? 0 : NEEDS_STEPS) |
-	    (svcb ? 0 : NEEDS_SVCB) | (report->remarks.len > 0 ? 0 : NEEDS_REMARKS) |
-	    (deep || !went_smoothly(report) ? 0 : NEEDS_DOUBT);
+	return (deep && !report->offline ? NEEDS_EVIDENCE : 0) |
+	    (report->probed ? NEEDS_PROBES : 0) | (report->steps.len > 0 ? NEEDS_STEPS : 0) |
+	    (svcb ? NEEDS_SVCB : 0) | (report->remarks.len > 0 ? NEEDS_REMARKS : 0) |
+	    (deep ? NEEDS_DOUBT : 0) | what_the_fetches_show(report);
 }
 
 /* Ends with NULL. The reports of a list mostly lack the same, so the choice is kept. */
@@ -130,7 +139,7 @@ void
 check_report(struct report *report, const struct check_options *options)
 {
 	struct check check = {.report = report, .arena = &report->arena, .options = options};
-	unsigned lacks = what_it_lacks(report, options->deep);
+	unsigned lacks = ~what_it_has(report, options->deep);
 
 	if (report->status == STATUS_CANCELLED || report->status == STATUS_INVALID)
 		return;

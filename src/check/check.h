@@ -17,16 +17,16 @@ struct check_options {
 
 struct check;
 
-/* What a rule has nothing to say without. Most reports have none of it, and lists have many
- * reports. */
+/* What a rule has nothing to say without. Most reports of a long list have none of it. */
 enum {
 	NEEDS_EVIDENCE = 1, /* Of a live --check. */
 	NEEDS_PROBES = 2,
 	NEEDS_STEPS = 4,
 	NEEDS_SVCB = 8,
 	NEEDS_REMARKS = 16,
-	NEEDS_DOUBT =
-	    32, /* --check, or a question that did not get its records at the first try. */
+	NEEDS_DOUBT = 32,      /* --check, or a question without records at the first try. */
+	NEEDS_FAILURE = 64,    /* A question that got neither records nor a denial. */
+	NEEDS_EXCHANGES = 128, /* Messages, which a zone file does not have. */
 };
 
 struct rule {

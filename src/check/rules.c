@@ -25,7 +25,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the record was edited after the zone was signed\n",
 	.corrected = HEALTHY,
 	.whole = dnssec_bogus, .explains_gap = true,
-	.needs = NEEDS_DOUBT,
+	.needs = NEEDS_FAILURE,
 }, {
 	.code = "unexpected-records", .severity = SEVERITY_ERROR, .layer = LAYER_AUTHORITY,
 	.summary = "A server has other records than --expect",
@@ -597,7 +597,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; a router cuts UDP replies short\n",
 	.corrected = HEALTHY,
 	.set = reply_cut,
-	.needs = NEEDS_DOUBT,
+	.needs = NEEDS_DOUBT | NEEDS_EXCHANGES,
 }, {
 	.code = "udp-tcp-differ", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "UDP gave fewer records than TCP, without the TC flag",
@@ -607,7 +607,7 @@ const struct rule rules[] = {
 	.faulty = BOTH "; over UDP the server sends only the first record\n",
 	.corrected = BOTH,
 	.set = udp_tcp_differ,
-	.needs = NEEDS_DOUBT,
+	.needs = NEEDS_EVIDENCE,
 }, {
 	.code = "tcp-unavailable", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "The server does not answer over TCP",
@@ -617,7 +617,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; a firewall blocks DNS over TCP\n",
 	.corrected = HEALTHY,
 	.set = tcp_unavailable,
-	.needs = NEEDS_DOUBT,
+	.needs = NEEDS_DOUBT | NEEDS_EXCHANGES,
 }, {
 	.code = "edns-rejected", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
 	.summary = "The server answers only without EDNS",
@@ -626,7 +626,7 @@ const struct rule rules[] = {
 	.faulty = HEALTHY "; the server answers FORMERR to EDNS\n",
 	.corrected = HEALTHY,
 	.set = edns_rejected,
-	.needs = NEEDS_DOUBT,
+	.needs = NEEDS_DOUBT | NEEDS_EXCHANGES,
 }, {
 	.code = "additional-differs", .severity = SEVERITY_NOTE, .layer = LAYER_RESOLVER,
 	.summary = "Additional addresses differ from a direct lookup",
@@ -749,7 +749,7 @@ const struct rule rules[] = {
 	.corrected = HEALTHY,
 	.command = "_sip._udp.example.com",
 	.whole = lookup_failed, .explains_gap = true,
-	.needs = NEEDS_DOUBT,
+	.needs = NEEDS_FAILURE,
 }, {
 	.code = "fallback-used", .severity = SEVERITY_NOTE, .layer = LAYER_RECORDS,
 	.summary = "The domain's own address stands in for SRV records",

@@ -61,15 +61,15 @@ $(BUILD)/%.o: %.c Makefile | libraries
 	@mkdir -p $(@D)
 	$(CC) $(OWN_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-
 $(BUILD)/srvq: $(BUILD)/src/main.o $(OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIB_LIBS) $(LDLIBS)
 
 # The linker warns of getaddrinfo and dlopen; since glibc 2.34, hosts files and DNS work all the
 # same. libidn2's pkg-config file may leave libunistring out. Debian cannot link libcurl statically.
+# Code and constants share a mapping, as they do on arm64 anyway: that makes the start quicker.
 $(BUILD)/srvq-static: $(BUILD)/src/main.o $(filter-out $(LOADERS:%.c=$(BUILD)/%.o),$(OBJECTS)) \
-    $(LOADERS:%.c=$(BUILD)/static/%.o)
-	$(CC) $(CFLAGS) $(LDFLAGS) -static -s -o $@ $^ \
+    $(LOADERS:%.c=$(BUILD)/static/%.o) $(BUILD)/src/static.o
+	$(CC) $(CFLAGS) -Wl,-z,noseparate-code,--wrap=OPENSSL_cpuid_setup $(LDFLAGS) -static -s -o $@ $^ \
 	    $(shell $(PKG_CONFIG) --static --libs $(NEEDED) $(OPTIONAL)) -lunistring $(LDLIBS)
 
 $(BUILD)/static/%.o: %.c Makefile | libraries

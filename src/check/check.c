@@ -99,8 +99,10 @@ what_the_fetches_show(const struct report *report)
 			return NEEDS_DOUBT | NEEDS_FAILURE | NEEDS_EXCHANGES;
 		if (answer == NULL || answer->exchanges.len > 0)
 			has |= NEEDS_EXCHANGES;
-		if (answer == NULL || fetch->outcome != OUTCOME_DATA || fetch->aliases.len > 0 ||
-		    answer->exchanges.len > 1 || answer->malformed > 0)
+		if (answer == NULL || fetch->aliases.len > 0 || answer->exchanges.len > 1 ||
+		    answer->malformed > 0 ||
+		    (fetch->outcome != OUTCOME_DATA &&
+		        (fetch->outcome != OUTCOME_NODATA || fetch->question.type != TYPE_AAAA)))
 			has |= NEEDS_DOUBT;
 	}
 	return has;

@@ -24,7 +24,7 @@ enum {
 	NEEDS_STEPS = 4,
 	NEEDS_SVCB = 8,
 	NEEDS_REMARKS = 16,
-	NEEDS_DOUBT = 32,      /* --check, or a question without records at the first try. */
+	NEEDS_DOUBT = 32,      /* --check, a second try, an alias, or a lack beyond IPv6. */
 	NEEDS_FAILURE = 64,    /* A question that got neither records nor a denial. */
 	NEEDS_EXCHANGES = 128, /* Messages, which a zone file does not have. */
 };

@@ -129,11 +129,21 @@ endpoint_equal(const struct endpoint *a, const struct endpoint *b)
 	    address_compare(&a->address, &b->address) == 0;
 }
 
+void
+endpoint_format(struct buf *out, const struct endpoint *endpoint)
+{
+	address_format(out, &endpoint->address);
+	buf_putc(out, '#');
+	buf_uint(out, endpoint->port);
+}
+
 char *
 endpoint_text(struct arena *arena, const struct endpoint *endpoint)
 {
-	return arena_printf(
-	    arena, "%s#%u", address_text(arena, &endpoint->address), endpoint->port);
+	struct buf text = {0};
+
+	endpoint_format(&text, endpoint);
+	return buf_keep(&text, arena);
 }
 
 bool

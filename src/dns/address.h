@@ -40,6 +40,7 @@ void address_format_port(struct buf *out, const struct address *address, uint16_
 
 bool endpoint_equal(const struct endpoint *a, const struct endpoint *b);
 /* 192.0.2.1#53, as dig names a server. */
+void endpoint_format(struct buf *out, const struct endpoint *endpoint);
 char *endpoint_text(struct arena *arena, const struct endpoint *endpoint);
 
 /* Splits HOST, HOST:PORT, HOST#PORT, [V6] and [V6]:PORT. Without a port, `*port` is 0. */

@@ -1,4 +1,7 @@
-/* The default format. All but the records are comments, so that it loads as a zone. */
+/*
+ * The default format. All but the records are comments, so that it loads as a zone.
+ * A healthy lookup is written without printf, whose first use is felt in so short a run.
+ */
 #include "output/grid.h"
 #include "output/writers.h"
 
@@ -41,11 +44,12 @@ put_question(struct page *page, const struct report *report, const struct fetch 
 	const struct exchange *reply = answer_exchange(fetch->answer);
 	bool known = outcome_is_known(fetch->outcome);
 	struct buf *out = &page->out;
-	struct arena arena = {0};
 
 	buf_puts(out, ";; ");
 	name_format(out, fetch->question.name);
-	buf_printf(out, " IN %s: ", rrtype_find(fetch->question.type)->name);
+	buf_puts(out, " IN ");
+	buf_puts(out, rrtype_find(fetch->question.type)->name);
+	buf_puts(out, ": ");
 	if (known || (reply != NULL && reply->rcode != RCODE_NOERROR))
 		put_text(out, page->style, fetch->outcome == OUTCOME_DATA ? GREEN : YELLOW,
 		    rcode_name(fetch->answer->rcode));
@@ -55,14 +59,16 @@ put_question(struct page *page, const struct report *report, const struct fetch 
 	if (report->offline) {
 		buf_puts(out, reply ? " in the saved message" : " from the loaded files");
 	} else if (reply != NULL) {
-		buf_printf(out, " from %s (%s), ", endpoint_text(&arena, &reply->server),
-		    dns_transport_name(reply->transport));
+		buf_puts(out, " from ");
+		endpoint_format(out, &reply->server);
+		buf_puts(out, " (");
+		buf_puts(out, dns_transport_name(reply->transport));
+		buf_puts(out, "), ");
 		put_milliseconds(out, reply->time);
 	}
 	buf_putc(out, '\n');
 	if (fetch->answer != NULL)
 		put_claims(page, fetch->answer);
-	arena_clear(&arena);
 }
 
 static void
@@ -73,9 +79,9 @@ add_record(void *context, const struct rr *rr)
 	grid_end_row(grid);
 	name_format(&grid->cell, rr->owner);
 	grid_take(grid, PLAIN);
-	grid_add(grid, DIM, "%u", rr->ttl);
-	grid_add(grid, DIM, "IN");
-	grid_add(grid, PLAIN, "%s", rrtype_find(rr->type)->name);
+	grid_uint(grid, DIM, rr->ttl);
+	grid_text(grid, DIM, "IN");
+	grid_text(grid, PLAIN, rrtype_find(rr->type)->name);
 	rr_format_data(&grid->cell, rr);
 	grid_take(grid, PLAIN);
 }
@@ -110,14 +116,17 @@ put_records(struct page *page, const struct report *report)
 	grid_write(&addresses, &page->out, "");
 }
 
-/* As %.0f would round it, which is a long way through libc for a short run. */
-static unsigned
-percent(double chance)
+/* Four columns wide. A half goes to the even side, as in printf. */
+static void
+put_percent(struct buf *out, double chance)
 {
 	unsigned whole = (unsigned)(100 * chance);
 	double rest = 100 * chance - whole;
 
-	return whole + (rest > 0.5 || (rest == 0.5 && whole % 2 == 1));
+	whole += rest > 0.5 || (rest == 0.5 && whole % 2 == 1);
+	buf_puts(out, whole < 10 ? "  " : whole < 100 ? " " : "");
+	buf_uint(out, whole);
+	buf_putc(out, '%');
 }
 
 static void
@@ -126,9 +135,10 @@ add_chance(struct grid *grid, double chance)
 	size_t filled = (size_t)(chance * BAR_WIDTH + 0.5);
 
 	if (chance < 0.005 || (chance >= 0.995 && chance < 1))
-		buf_puts(&grid->cell, chance < 0.5 ? " <1% " : ">99% ");
+		buf_puts(&grid->cell, chance < 0.5 ? " <1%" : ">99%");
 	else
-		buf_printf(&grid->cell, "%3u%% ", percent(chance));
+		put_percent(&grid->cell, chance);
+	buf_putc(&grid->cell, ' ');
 	buf_repeat(&grid->cell, grid->style->unicode ? "\xe2\x96\x88" : "#", filled);
 	buf_repeat(&grid->cell, grid->style->unicode ? "\xe2\x96\x91" : ".", BAR_WIDTH - filled);
 	grid_take(grid, CYAN);
@@ -142,11 +152,11 @@ add_addresses(struct grid *grid, const struct entry *entry)
 	size_t count = entry->address_count;
 
 	if (entry->passed_over != DEPART_NOT) {
-		grid_add(grid, RED, "never used by this client");
+		grid_text(grid, RED, "never used by this client");
 		return;
 	}
 	if (entry->state != STATE_OK) {
-		grid_add(grid, entry->usable ? DIM : RED, "%s", lacks[entry->state]);
+		grid_text(grid, entry->usable ? DIM : RED, lacks[entry->state]);
 		return;
 	}
 	for (size_t i = 0; i < MIN(count, ADDRESSES_SHOWN); i++) {
@@ -170,7 +180,7 @@ add_probes(struct grid *grid, const struct entry *entry, const char *lead)
 
 		if (i > 0)
 			for (grid_end_row(grid); grid->column < column;)
-				grid_add(grid, DIM, "%s", grid->column == 0 ? lead : "");
+				grid_text(grid, DIM, grid->column == 0 ? lead : "");
 		address_format(&grid->cell, entry_address(entry, i));
 		grid_take(grid, PLAIN);
 		buf_printf(&grid->cell, "%s: ", health_name(result->health));
@@ -196,16 +206,19 @@ static void
 add_entry(struct grid *grid, const struct entry *entry, bool transports, bool instances)
 {
 	grid_end_row(grid);
-	grid_add(grid, PLAIN, "%zu", entry->rank);
+	grid_uint(grid, PLAIN, entry->rank);
 	if (entry->source == ENTRY_SRV || entry->source == ENTRY_URI ||
 	    entry->source == ENTRY_SVCB) {
-		grid_add(grid, PLAIN, "%u", entry->priority);
-		grid_add(grid, PLAIN, entry->source == ENTRY_SVCB ? "-" : "%u", entry->weight);
+		grid_uint(grid, PLAIN, entry->priority);
+		if (entry->source == ENTRY_SVCB)
+			grid_text(grid, PLAIN, "-");
+		else
+			grid_uint(grid, PLAIN, entry->weight);
 		add_chance(grid, entry->chance);
 	} else {
-		grid_add(grid, DIM, "-");
-		grid_add(grid, DIM, "-");
-		grid_add(grid, DIM, "%s",
+		grid_text(grid, DIM, "-");
+		grid_text(grid, DIM, "-");
+		grid_text(grid, DIM,
 		    entry->source == ENTRY_NAPTR ? "NAPTR flag A"
 		                                 : entry_source_name(entry->source));
 	}
@@ -234,7 +247,7 @@ put_order(struct page *page, const struct report *report)
 	    report->probed ? "probe" : ""};
 
 	for (size_t i = 0; i < COUNT(titles); i++)
-		grid_add(&grid, DIM, "%s", titles[i]);
+		grid_text(&grid, DIM, titles[i]);
 	EACH (const struct entry, entry, report->entries)
 		if (entry->kept || (report->status != STATUS_OK && !entry->check_only))
 			add_entry(&grid, entry, transports, instances);
@@ -331,8 +344,9 @@ put_listed(struct page *page, const struct report *report)
 		        entry->passed_over == DEPART_NOT))
 			continue;
 		add_record(&grid, entry->rr);
-		grid_add(&grid, DIM, ";");
-		grid_add(&grid, CYAN, "%3u%%", percent(entry->chance));
+		grid_text(&grid, DIM, ";");
+		put_percent(&grid.cell, entry->chance);
+		grid_take(&grid, CYAN);
 		add_reach(&grid, entry, ";");
 	}
 	EACH (const struct rr, rr, fetch->records) {
@@ -342,9 +356,9 @@ put_listed(struct page *page, const struct report *report)
 			add_record(&grid, rr);
 		} else if (name_is_root(rr_srv(rr).target)) {
 			add_record(&grid, rr);
-			grid_add(&grid, DIM, ";");
+			grid_text(&grid, DIM, ";");
 			grid_take(&grid, PLAIN);
-			grid_add(&grid, DIM, "not offered");
+			grid_text(&grid, DIM, "not offered");
 		}
 	}
 	grid_write(&grid, &page->out, "");

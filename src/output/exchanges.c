@@ -166,7 +166,7 @@ add_hop(struct grid *grid, const struct fetch *fetch, const struct exchange *x)
 	bool lame = x->referral == NULL && !(x->flags & FLAG_AA) && x->result != EXCHANGE_TRUNCATED;
 
 	grid_end_row(grid);
-	grid_add(grid, PLAIN, "%s", x->zone);
+	grid_text(grid, PLAIN, x->zone);
 	grid_add(
 	    grid, PLAIN, "%s (%s)", address_text(&grid->arena, &x->server.address), x->server_name);
 	put_milliseconds(&grid->cell, x->time);

@@ -26,15 +26,27 @@ grid_take(struct grid *grid, const char *color)
 }
 
 void
+grid_uint(struct grid *grid, const char *color, uint64_t value)
+{
+	buf_uint(&grid->cell, value);
+	grid_take(grid, color);
+}
+
+void
+grid_text(struct grid *grid, const char *color, const char *text)
+{
+	escape_text(&grid->cell, span_of(text), grid->style->unicode);
+	grid_take(grid, color);
+}
+
+void
 grid_add(struct grid *grid, const char *color, const char *format, ...)
 {
 	va_list args;
 
 	va_start(args, format);
-	escape_text(
-	    &grid->cell, span_of(arena_vprintf(&grid->arena, format, args)), grid->style->unicode);
+	grid_text(grid, color, arena_vprintf(&grid->arena, format, args));
 	va_end(args);
-	grid_take(grid, color);
 }
 
 void

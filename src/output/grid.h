@@ -23,7 +23,9 @@ struct grid {
 };
 
 void grid_take(struct grid *grid, const char *color);
-/* Escapes the text and adds it as a cell. */
+void grid_uint(struct grid *grid, const char *color, uint64_t value);
+/* These escape the text and add it as a cell. */
+void grid_text(struct grid *grid, const char *color, const char *text);
 void grid_add(struct grid *grid, const char *color, const char *format, ...) PRINTF(3, 4);
 void grid_end_row(struct grid *grid);
 /* Writes the rows, each behind `lead`, and clears the grid. */

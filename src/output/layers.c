@@ -13,10 +13,10 @@ add_layer(struct grid *grid, const struct report *report, enum layer layer)
 		warnings += finding->layer == layer && finding->severity == SEVERITY_WARNING;
 	}
 	grid_end_row(grid);
-	grid_add(grid, PLAIN, "%s", layer_name(layer));
+	grid_text(grid, PLAIN, layer_name(layer));
 	put_tally(grid, errors, warnings, scope->tested);
 	if (scope->tested || errors + warnings > 0)
-		grid_add(grid, PLAIN, "%s", scope->text);
+		grid_text(grid, PLAIN, scope->text);
 	else
 		grid_add(grid, DIM, "not tested: %s", scope->text);
 }

@@ -96,10 +96,13 @@ put_milliseconds(struct buf *out, usec time)
 {
 	uint64_t tenths = (uint64_t)(time + MILLISECOND / 20) / (MILLISECOND / 10);
 
-	if (tenths < 100)
-		buf_printf(out, "%u.%u ms", (unsigned)tenths / 10, (unsigned)tenths % 10);
-	else
-		buf_printf(out, "%u ms", (unsigned)((time + MILLISECOND / 2) / MILLISECOND));
+	buf_uint(
+	    out, tenths < 100 ? tenths / 10 : (uint64_t)(time + MILLISECOND / 2) / MILLISECOND);
+	if (tenths < 100) {
+		buf_putc(out, '.');
+		buf_uint(out, tenths % 10);
+	}
+	buf_puts(out, " ms");
 }
 
 void

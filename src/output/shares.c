@@ -5,9 +5,9 @@ static void
 add_share(struct grid *grid, double share)
 {
 	if (share == 0)
-		grid_add(grid, DIM, "-");
+		grid_text(grid, DIM, "-");
 	else if (share < 0.005)
-		grid_add(grid, PLAIN, "<1");
+		grid_text(grid, PLAIN, "<1");
 	else
 		grid_add(grid, PLAIN, "%.0f", 100 * share);
 }
@@ -38,11 +38,11 @@ put_shares(struct page *page, const struct report *report)
 			continue;
 		if (first == NULL || first->set != entry->set) {
 			grid_end_row(&grid);
-			grid_add(&grid, DIM, "%s",
+			grid_text(&grid, DIM,
 			    name_host(&grid.arena, (first = entry)->set->question.name));
-			grid_add(&grid, DIM, "RFC");
+			grid_text(&grid, DIM, "RFC");
 			EACH_CLIENT(client)
-			grid_add(&grid, DIM, "%s", client->name);
+			grid_text(&grid, DIM, client->name);
 		}
 		grid_end_row(&grid);
 		put_target(&grid.cell, entry);

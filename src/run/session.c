@@ -105,7 +105,7 @@ add_typed_server(
 		typed = span_from(typed, strlen("https://"));
 		path = strchr(typed.at, '/');
 		typed = span_cut(&typed, "/");
-	} else if (strstr(text, "://") != NULL) {
+	} else if (span_has(typed, '/') && strstr(text, "://") != NULL) {
 		return FAIL(error, "the URL of a server must start with https://");
 	}
 	if (!host_port_split(typed, &typed, &port))

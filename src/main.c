@@ -38,6 +38,7 @@ main(int argc, char **argv)
 	struct error error;
 	int status = STATUS_OK;
 
+	mem_prepare();
 	signals_init();
 	protocols_register();
 	if (!session_configure(&session, argc, argv, &error) ||

@@ -8,6 +8,8 @@
 #define FIRST_CHUNK 4096
 #define HUGE_PAGE ((size_t)2 << 20)
 #define LARGEST_CHUNK (4 * HUGE_PAGE)
+#define PAGE 4096
+#define LEAST_HEAP (10 * PAGE) /* What a single lookup takes. */
 
 struct chunk {
 	struct chunk *older;
@@ -38,6 +40,17 @@ mem_alloc(size_t size)
 	}
 #endif
 	return p;
+}
+
+void
+mem_prepare(void)
+{
+#if defined(MADV_POPULATE_WRITE) && !defined(SRVQ_PORTABLE)
+	char *p = mem_alloc(LEAST_HEAP);
+
+	madvise(p + -(uintptr_t)p % PAGE, LEAST_HEAP - PAGE, MADV_POPULATE_WRITE);
+	free(p);
+#endif
 }
 
 void *

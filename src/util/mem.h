@@ -6,6 +6,9 @@
 
 #include "util/base.h"
 
+/* Has the first pages of the heap mapped in one call, which beats a fault for each. */
+void mem_prepare(void);
+
 /* These end the program when memory runs out. */
 _Noreturn void mem_exhausted(void);
 void *mem_alloc(size_t size);

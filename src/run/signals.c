@@ -5,6 +5,8 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "net/socket.h"
+
 #define BY_SIGNAL 128
 #define GRACE_SECONDS 2 /* For the last lines, if nobody reads them. */
 
@@ -116,6 +118,12 @@ signals_catch(struct loop *loop)
 
 	if (watch.ready != NULL || pipe(wake) != 0)
 		return;
+	/* A socket matters more than a tidy end. */
+	if ((size_t)wake[1] + 1 >= socket_limit()) {
+		close(wake[0]);
+		close(wake[1]);
+		return;
+	}
 	watch.ready = woken;
 	fcntl(wake[0], F_SETFD, FD_CLOEXEC);
 	fcntl(wake[1], F_SETFD, FD_CLOEXEC);

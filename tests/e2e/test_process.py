@@ -1,12 +1,13 @@
 """srvq as a Unix process and as a client of the system's resolver settings."""
 
 import os
+import resource
 import signal
 import subprocess
 import threading
 
 import pytest
-from conftest import ENV, HOSTS, SIP, TWO, TWO_TARGETS
+from conftest import ENV, HOSTS, SIP, TWO, TWO_TARGETS, plain_build_only
 
 UNSHARE = ["unshare", "--map-root-user"]
 needs_namespaces = pytest.mark.skipif(subprocess.run([*UNSHARE, "true"]).returncode != 0, reason="no user namespaces")
@@ -16,11 +17,39 @@ needs_namespaces = pytest.mark.skipif(subprocess.run([*UNSHARE, "true"]).returnc
     "mongodb+srv://a@example.com:sesame@db.example.com/", "mongodb+srv://a:x@sesame?y@db.example.com/",
     "mongodb+srv://a:sesame", "mongodb+srv//a:sesame@db.example.com", "xmpp:a:1/sesame@example.com",
     "mongodb+srv://db.example.com/?proxyPassword=a&sesame", "sip:a:sesame@example.com;transport=x",
-    "@a:sesame@example.com:x", "--zone=ldap://a:sesame@example.com", "--profile=x://a:sesame@b", "a:sesame@b c"])
+    "@a:sesame@example.com:x", "--zone=ldap://a:sesame@example.com", "--profile=x://a:sesame@b", "a:sesame@b c",
+    "https://example.com/?api_key=sesame", "https://example.com/?a=1&X-Amz-Signature=sesame",
+    "https://example.com/#access_token=sesame", "https://sesame@example.com/", "https://sesame:x@example.com/",
+    "nats://sesame@example.com:4222", "ldap://example.com/????bindname=a,x-password=sesame",
+    "host=example.com password=sesame", "Pwd=sesame;Server=example.com", "mongodb+srv://a%3asesame@db.example.com",
+    "sip:a@example.com;pass=sesame", "https://first.last:123/sesame@example.com"])
 def test_no_part_of_a_secret_is_printed(world, text):
     for words in ([text], ["-f", "-"]):
         got = world.offline(TWO, *words, "--json", "-v", stdin=text)
         assert "sesame" not in got.out + got.err
+
+
+@pytest.mark.parametrize("text", [
+    "https://example.com:8443/@alice", "https://example.com:8443/a?to=b@example.net",
+    "https://example.com/?monkey=1&bypass=2", "mongodb+srv://a@db.example.com/",
+    "mongodb+srv://db.example.com/?authSource=a&tlsCertificateKeyFile=b", "ldap:///ou=key,dc=example,dc=com"])
+def test_what_is_no_secret_is_shown_whole(world, text):
+    got = world.offline(TWO, text, "--json").reports[0]
+    assert got["query"] == text and got["name"].endswith("example.com.")
+
+
+def test_parameters_behind_a_secret_still_count(world):
+    records = "_sip._tcp SRV 0 0 5070 a\n" + TWO
+    got = world.offline(records, "sip:a@example.com;x-key=sesame;transport=tcp", "--json").reports[0]
+    assert got["query"] == "sip:a@example.com;x-key=***;transport=tcp" and got["order"][0]["port"] == 5070
+
+
+@plain_build_only
+def test_one_free_descriptor_is_enough(world):
+    world.serve(TWO)
+    for most in (4, 5, 6):
+        got = world.run(SIP, "--targets", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (most, most)))
+        assert sorted(got.lines) == sorted(TWO_TARGETS)
 
 
 def test_a_failed_command_fails_with_sigchld_ignored(world):

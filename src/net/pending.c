@@ -1,6 +1,8 @@
 #include "net/pending.h"
 
 #define MOST_STRAYS 16 /* Recorded; all are ignored. */
+#define RESTS_PER_TIMEOUT 64
+#define SERVFAIL_REST (1100 * MILLISECOND) /* BIND caches it for a second, also when it sheds. */
 
 static usec
 now_of(const struct pending_question *p)
@@ -137,6 +139,9 @@ static void
 handle(struct pending_question *p, struct attempt about, enum retry_event event)
 {
 	enum retry_action action = retry_handle(&p->retry, about, event);
+	usec rest = p->retry.current.server == about.server ? p->rest : 0;
+
+	p->rest = 0;
 
 	/* Another server has had its say, so waiting for this one would only hold the list up. */
 	if (action == RETRY_PAUSE && p->refuser != NULL &&
@@ -144,12 +149,13 @@ handle(struct pending_question *p, struct attempt about, enum retry_event event)
 		action = RETRY_GIVE_UP;
 	if (action == RETRY_GIVE_UP) {
 		p->done(p, failure(p, NULL));
-	} else if (action == RETRY_SEND) {
+	} else if (action == RETRY_SEND && rest == 0) {
 		enqueue(p);
-	} else if (action == RETRY_PAUSE) {
+	} else if (action != RETRY_WAIT) {
 		become_idle(p);
 		p->state = PENDING_PAUSED;
-		loop_arm(p->stub->loop, &p->timer, now_of(p) + p->retry.timeout);
+		loop_arm(p->stub->loop, &p->timer,
+		    now_of(p) + (action == RETRY_PAUSE ? p->retry.timeout : rest));
 	}
 }
 
@@ -180,6 +186,17 @@ stream_due(struct pending_question *p)
 	return MIN(MAX(x->turn, delivery) + timeout, x->turn + timeout * MAX(tries, 2));
 }
 
+/* Nor does a repeat help a datagram that stands behind many, while those are being answered. */
+static usec
+datagram_due(struct pending_question *p)
+{
+	struct pending_exchange *x = &p->current->pending;
+
+	if (p->current->load > WINDOW_LEAST)
+		x->turn = MAX(x->turn, flow_turn(&p->server->flow, x->sent));
+	return x->turn + p->retry.timeout;
+}
+
 static void
 time_out(struct timer *timer)
 {
@@ -191,6 +208,8 @@ time_out(struct timer *timer)
 		enqueue(p);
 	} else if (x->attempt.stream && stream_due(p) > now) {
 		loop_arm(p->stub->loop, timer, stream_due(p));
+	} else if (!x->attempt.stream && datagram_due(p) > now) {
+		loop_arm(p->stub->loop, timer, datagram_due(p));
 	} else {
 		if (x->attempt.stream)
 			channel_retire(&x->pending);
@@ -216,6 +235,28 @@ note_stray(struct logged_exchange *beside, struct span message, usec time)
 		    .reply = keep(p, message)};
 }
 
+static bool
+weigh_rebuff(struct logged_exchange *x, const struct message *reply, usec now)
+{
+	struct pending_question *p = x->owner;
+	struct flow *flow = &p->servers[x->attempt.server].flow;
+	/* It is resolvers that run out of room. Without RA, the name is likely not the server's. */
+	struct rebuff rebuff = {.servfail = reply->rcode == RCODE_SERVFAIL,
+	    .load = reply->flags & FLAG_RA || x->load > WINDOW_BURST ? x->load : 0};
+	bool repeated = p->rebuffs.first != 0;
+	enum shed_verdict verdict = flow_rebuffed(flow, &p->rebuffs, rebuff, now);
+	bool again = verdict != SHED_NOT && verdict != SHED_DISPROVED;
+
+	p->history = !rebuff.servfail ? HISTORY_REFUSED : again ? HISTORY_SERVFAIL : HISTORY_NONE;
+	/* Without a rest, it would use up its tries before the fate of the others shows. */
+	if (again && rebuff.servfail)
+		p->rest = SERVFAIL_REST;
+	else if (verdict == SHED_UNLIKELY || (verdict == SHED_TOO_MANY && repeated) ||
+	    (verdict == SHED_NOT && rebuff.servfail && rebuff.load > WINDOW_LEAST))
+		p->rest = MAX(flow->usual_delay, p->retry.timeout / RESTS_PER_TIMEOUT);
+	return again;
+}
+
 /* Tells the server's flow of a reply, and says what a bad one means for the question. */
 static enum retry_event
 weigh_reply(struct logged_exchange *x, const struct message *reply, usec now)
@@ -224,19 +265,15 @@ weigh_reply(struct logged_exchange *x, const struct message *reply, usec now)
 	struct pending_question *p = x->owner;
 	struct server *server = &p->servers[x->attempt.server];
 
-	if (rcode == RCODE_REFUSED) {
-		/*
-		 * It is forwarders that run out of room. Without RA, the name is likely not the
-		 * server's.
-		 */
-		size_t load = reply->flags & FLAG_RA || x->load > WINDOW_BURST ? x->load : 0;
-
-		p->history = HISTORY_REFUSED;
-		return flow_refused(&server->flow, load, p->refusals++, now) ? RETRY_BUSY
-		                                                             : RETRY_REFUSED;
+	/* A server that sheds load does not think about it first. */
+	if (rcode == RCODE_REFUSED ||
+	    (rcode == RCODE_SERVFAIL && now - x->pending.sent < p->retry.timeout / 4)) {
+		if (weigh_rebuff(x, reply, now))
+			return RETRY_BUSY;
+	} else {
+		flow_answered(&server->flow, x->history, x->pending.sent, now);
 	}
-	flow_answered(&server->flow, x->history, x->pending.sent, now);
-	if (server->known_type == 0) {
+	if (server->known_type == 0 && rcode_is_answer(rcode)) {
 		memcpy(server->known_name, p->question->name, name_size(p->question->name));
 		server->known_type = p->question->type;
 	}

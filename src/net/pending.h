@@ -49,7 +49,8 @@ struct pending_question {
 	usec queued_at, held;
 	bool streams_only;
 	enum history history;
-	unsigned refusals;
+	struct rebuffs rebuffs;
+	usec rest; /* Before the next try. */
 	struct timer timer;
 
 	struct arena arena;

@@ -149,8 +149,25 @@ check_liveness(struct network *network, struct server *server)
 	    .type = server->known_type ? server->known_type : TYPE_NS,
 	    .server = &server->at};
 	network->liveness_check = job_start(network, NULL, &network->liveness_question);
-	list_remove(&network->liveness_check->pending.link);
-	list_append(server->queue.next, &network->liveness_check->pending.link);
+}
+
+/* The liveness check goes even before repeats, as there may be no end to those. */
+static struct pending_question *
+next_in_line(const struct network *network, const struct server *server)
+{
+	struct job *check = network->liveness_check;
+
+	return check != NULL && check->pending.state == PENDING_QUEUED &&
+	        check->pending.server == server
+	    ? &check->pending
+	    : (struct pending_question *)server->queue.next;
+}
+
+static void
+wake_by(struct network *network, usec due)
+{
+	if (network->wake.slot == 0 || due < network->wake.due)
+		loop_arm(network->stub.loop, &network->wake, due);
 }
 
 /* --rate counts questions, and not their repeats. */
@@ -160,11 +177,19 @@ rate_allows(struct network *network, const struct pending_question *p, usec now)
 	if (network->settings.spacing == 0 || p->count > 0)
 		return true;
 	if (now < network->next_send) {
-		loop_arm(network->stub.loop, &network->wake, network->next_send);
+		wake_by(network, network->next_send);
 		return false;
 	}
 	network->next_send = MAX(network->next_send, now - CATCH_UP) + network->settings.spacing;
 	return true;
+}
+
+static bool
+has_room(struct network *network, const struct server *server, usec now)
+{
+	if (now < server->flow.resume_at)
+		wake_by(network, server->flow.resume_at);
+	return flow_has_room(&server->flow, now);
 }
 
 /* If none is ours to wait for and none comes free, the question goes on to meet the error. */
@@ -184,7 +209,7 @@ has_socket(struct network *network, struct server *server, bool stream, usec now
 	}
 	if (network->starved_since == 0 || transport_sockets(transport) > 0)
 		network->starved_since = now;
-	loop_arm(network->stub.loop, &network->wake, now + DESCRIPTOR_PAUSE);
+	wake_by(network, now + DESCRIPTOR_PAUSE);
 	return now - network->starved_since > network->settings.limits.deadline;
 }
 
@@ -192,7 +217,7 @@ has_socket(struct network *network, struct server *server, bool stream, usec now
 static bool
 serve(struct network *network, struct server *server, usec now)
 {
-	struct pending_question *p = (struct pending_question *)server->queue.next;
+	struct pending_question *p = next_in_line(network, server);
 	size_t ceiling = network->settings.limits.fixed;
 
 	if (p->count == 0 && p->question->server == NULL && p->retry.current.serial == 1 &&
@@ -200,7 +225,7 @@ serve(struct network *network, struct server *server, usec now)
 		pending_start(p, &network->settings.policy, first_resolver(network));
 	else if (flow_is_down(&server->flow, now) && ((struct job *)p)->request != NULL)
 		pending_skip(p);
-	else if (!flow_has_room(&server->flow) ||
+	else if (!has_room(network, server, now) ||
 	    (ceiling > 0 && network->stub.in_flight >= ceiling) || !rate_allows(network, p, now) ||
 	    !has_socket(network, server, p->retry.current.stream, now))
 		return false;
@@ -224,7 +249,7 @@ push(struct source *source)
 		if (list_empty(&server->queue)) {
 			list_remove(&server->link);
 		} else if (server->is_resolver && network->liveness_check == NULL &&
-		    flow_is_failing(&server->flow, now)) {
+		    flow_is_in_doubt(&server->flow, now)) {
 			check_liveness(network, server);
 		} else if (!serve(network, server, now)) {
 			list_remove(&server->link);
@@ -323,6 +348,8 @@ network_new(const struct network_settings *settings, struct loop *loop, struct t
 		network->resolvers[i].tls_name = settings->servers[i].tls_name;
 		network->resolvers[i].url = settings->servers[i].url;
 		network->resolvers[i].is_resolver = true;
+		network->resolvers[i].flow.last_resort =
+		    settings->patient && i + 1 == settings->policy.servers;
 	}
 	return &network->source;
 }

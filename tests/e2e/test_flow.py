@@ -1,7 +1,9 @@
 """Flow control: overload, loss, outages, and waiting for a turn. Things are counted, never timed."""
 
 import collections
+import concurrent.futures
 import contextlib
+import functools
 import json
 import resource
 import signal
@@ -88,6 +90,49 @@ def test_names_that_are_always_refused_cost_the_others_nothing(world):
     proxy = world.proxy(lambda q: q.refuse(5) if number(q) % 10 == 0 else answer(q))
     assert statuses(world.run(proxy.at, *LIST, stdin=names(500))) == {"ok": 450, "failure": 50}
     assert len(proxy.seen) <= 700
+
+
+SHEDDING = pytest.mark.parametrize("rcode", [5, 2], ids=["refused", "servfail"])
+
+
+@SHEDDING
+@pytest.mark.parametrize("dead", [0, 6], ids=["alone", "beside names that always fail"])
+def test_a_server_with_few_slots_loses_nothing(world, rcode, dead):
+    gauge = Gauge(0.05)
+    proxy = world.proxy(lambda q: q.refuse(rcode) if gauge.held >= 30 or dead and number(q) % 50 == 7 else gauge(q))
+    assert statuses(world.run(proxy.at, *LIST, stdin=names(300))) == +collections.Counter(ok=300 - dead, failure=dead)
+
+
+def test_a_limit_on_the_rate_loses_nothing(world):
+    slices = collections.Counter()
+
+    def limited(q):
+        slices[now := int(time.monotonic() * 10)] += 1
+        return answer(q) if slices[now] <= 20 else q.refuse(5)
+
+    proxy = world.proxy(limited)
+    assert statuses(world.run(proxy.at, *LIST, stdin=names(200))) == {"ok": 200} and len(proxy.seen) < 1000
+
+
+@SHEDDING
+def test_a_list_outlives_a_server_that_turns_everything_away_for_a_while(world, rcode):
+    back = functools.cache(lambda: time.monotonic() + 0.8)
+    proxy = world.proxy(lambda q: q.refuse(rcode) if len(proxy.seen) > 100 and time.monotonic() < back() else answer(q))
+    assert statuses(world.run(proxy.at, *LIST, stdin=names(300))) == {"ok": 300}
+
+
+@SHEDDING
+def test_a_run_of_failing_names_is_not_waited_out(world, rcode):
+    proxy = world.proxy(lambda q: q.refuse(rcode) if 100 <= number(q) < 300 else answer(q))
+    got = world.run(proxy.at, "--deadline", 3600, *LIST, stdin=names(400))
+    assert statuses(got) == {"ok": 200, "failure": 200} and len(proxy.seen) < 2000
+
+
+def test_a_slow_server_that_answers_in_turn_gets_few_repeats(world):
+    queue = concurrent.futures.ThreadPoolExecutor(1)
+    proxy = world.proxy(lambda q: queue.submit(after(0.025, answer), q).result())
+    assert statuses(world.run(proxy.at, "--timeout", 0.4, *LIST, stdin=names(64))) == {"ok": 64}
+    assert len(proxy.seen) < 100
 
 
 @pytest.mark.parametrize("tries, failures", [([], 0), (["--tries", 3], 1)], ids=["spare tries", "--tries"])

@@ -2,6 +2,7 @@
 
 import getpass
 import subprocess
+import time
 
 import pytest
 import servers
@@ -114,6 +115,23 @@ def test_bind_over_https(world, peers):
     got = world.run(*server, "-f", "-", "--json", "-v", stdin="".join(f"_s{i}._tcp.example.com\n" for i in range(1000)))
     assert got.code == 0 and len(got.reports) == 1000
     assert {x["outcome"] for report in got.reports for x in report["exchanges"]} == {"NOERROR"}
+
+
+def test_bind_with_few_slots_loses_nothing(world, peers):
+    """Beyond fetches-per-zone, BIND answers SERVFAIL."""
+    upstream = world.proxy(lambda q: time.sleep(0.1) or q.srv(b"\0\0\0\0\0\1\1a\7example\3com\0"))
+    port = servers.free_port()
+    peers.start(port, "named", "-g", "-4", "-n", 1, "-c", world.file("named.conf", f"""
+        options {{ directory "{world.folder}"; pid-file none; session-keyfile none; dnssec-validation no;
+            listen-on port {port} {{ 127.0.0.1; }}; query-source address 127.0.0.1; fetches-per-zone 40 fail;
+            forward only; forwarders {{ 127.0.0.1 port {upstream.port}; }}; }};
+        controls {{ }};
+        zone "." {{ type hint; file "{world.file("hints", ". 9 NS a." + chr(10) + "a. 9 A 127.0.0.1")}"; }};"""))
+    ask = [f"@127.0.0.1:{port}", "--no-resolve", "--json", "-v"]
+    assert world.run(*ask, "_first._tcp.example.com", "--wait", 5).code == 0
+    got = world.run(*ask, "-f", "-", stdin="".join(f"_s{i}._tcp.example.com\n" for i in range(1000)))
+    assert [report["status"] for report in got.reports] == ["ok"] * 1000
+    assert "SERVFAIL" in {x["outcome"] for report in got.reports for x in report["exchanges"]}
 
 
 def test_ssh_through_the_proxy_command(world, peers):

@@ -43,6 +43,7 @@ starts_parameter(struct span text, const char *separators)
 	    key_at(span_from(text, 1)).len > 0;
 }
 
+/* A value may hold anything, so it ends only where the next parameter clearly starts. */
 static struct span
 hide_parameters(struct arena *arena, struct span text)
 {
@@ -134,8 +135,8 @@ joined(struct arena *arena, struct span head, struct span host)
 static bool
 user_is_secret(struct span scheme, struct span user)
 {
-	for (struct span rest = user; rest.len > 0; rest = span_from(rest, 1))
-		if (span_starts(rest, "%3A") && !span_has(user, ':'))
+	for (bool plain_colon = span_has(user, ':'); user.len > 0; user = span_from(user, 1))
+		if (!plain_colon && span_starts(user, "%3A"))
 			return true;
 	return span_among(scheme, BEARER_SCHEMES);
 }

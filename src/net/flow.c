@@ -64,8 +64,7 @@ end_round(struct flow *flow, usec now)
 	struct round *round = &flow->round;
 	usec mean = round->sum / (usec)round->replies;
 	bool severe = mean > flow->limits->timeout / 2;
-	/* A resolver's delays vary with its cache. Only a queue holds up even the quickest reply.
-	 */
+	/* Delays vary with a resolver's cache. Only a queue holds up even the quickest reply. */
 	bool queue = exceeds(round->least_delay, flow->least_delay) &&
 	    (severe || exceeds(mean, flow->usual_delay));
 
@@ -136,7 +135,6 @@ learn_from(struct flow *flow, enum history history, usec now)
 	}
 	/* Only now is it known that the load was to blame for the rebuff. */
 	close_to(flow, flow->window - 1, WINDOW_LEAST);
-	flow->careful_until = now + REMEMBER_FOR;
 	flow->window_before_rebuffs = 0;
 }
 

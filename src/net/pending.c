@@ -235,6 +235,7 @@ note_stray(struct logged_exchange *beside, struct span message, usec time)
 		    .reply = keep(p, message)};
 }
 
+/* Returns whether the server may be shedding load, so that the question should be asked again. */
 static bool
 weigh_rebuff(struct logged_exchange *x, const struct message *reply, usec now)
 {
@@ -247,7 +248,10 @@ weigh_rebuff(struct logged_exchange *x, const struct message *reply, usec now)
 	enum shed_verdict verdict = flow_rebuffed(flow, &p->rebuffs, rebuff, now);
 	bool again = verdict != SHED_NOT && verdict != SHED_DISPROVED;
 
-	p->history = !rebuff.servfail ? HISTORY_REFUSED : again ? HISTORY_SERVFAIL : HISTORY_NONE;
+	if (!rebuff.servfail)
+		p->history = HISTORY_REFUSED;
+	else if (again || rebuff.load > WINDOW_LEAST)
+		p->history = HISTORY_SERVFAIL;
 	/* Without a rest, it would use up its tries before the fate of the others shows. */
 	if (again && rebuff.servfail)
 		p->rest = SERVFAIL_REST;
@@ -271,7 +275,10 @@ weigh_reply(struct logged_exchange *x, const struct message *reply, usec now)
 		if (weigh_rebuff(x, reply, now))
 			return RETRY_BUSY;
 	} else {
-		flow_answered(&server->flow, x->history, x->pending.sent, now);
+		bool helped = rcode_is_answer(rcode) || x->history == HISTORY_LOST;
+
+		flow_answered(
+		    &server->flow, helped ? x->history : HISTORY_NONE, x->pending.sent, now);
 	}
 	if (server->known_type == 0 && rcode_is_answer(rcode)) {
 		memcpy(server->known_name, p->question->name, name_size(p->question->name));

@@ -5,6 +5,7 @@
 #define LONG_RUN 16
 #define MOST_REPEATS 3
 #define MOST_PACED_REPEATS 12
+#define TOLERANCE_FACTOR 64
 
 void
 shed_answered(struct shed *shed, bool cured, usec sent, usec now)
@@ -32,15 +33,21 @@ is_pressed(const struct shed *shed)
 	return shed->pressure >= MAX(shed->tolerance, PRESSURE_HIGH);
 }
 
-/* Some names are known to get this anyway, so a lone rebuff says little about the load. */
+/* Where some names may get this anyway, a lone rebuff says little about the load. */
+
 static enum shed_verdict
 judge_strictly(const struct shed *shed, struct rebuffs *seen, struct rebuff rebuff, usec now)
 {
-	unsigned most = rebuff.load == 0 ? 0
-	    : now < shed->proven_until   ? MOST_REPEATS
-	                                 : !rebuff.servfail && rebuff.load > WINDOW_LEAST;
+	unsigned most = 0;
 
-	return seen->held_against++ < most ? SHED_UNLIKELY : SHED_NOT;
+	if (rebuff.load > 0 && now < shed->proven_until)
+		most = MOST_REPEATS;
+	else if (rebuff.load > WINDOW_LEAST && !rebuff.servfail) /* That has its tries anyway. */
+		most = shed->tolerance > 0 ? 1 : 2;
+	if (seen->held_against >= most)
+		return SHED_NOT;
+	seen->held_against++;
+	return SHED_UNLIKELY;
 }
 
 static enum shed_verdict
@@ -48,28 +55,22 @@ disprove(struct shed *shed, usec now)
 {
 	/* So that a long run of such names raises few more alarms. */
 	if (is_pressed(shed))
-		shed->tolerance = 8 * shed->pressure;
+		shed->tolerance = TOLERANCE_FACTOR * shed->pressure;
 	shed->pressure = 0;
 	shed->strict_until = now + REMEMBER_FOR;
 	return SHED_DISPROVED;
 }
 
-enum shed_verdict
-shed_judge(struct shed *shed, struct rebuffs *seen, struct rebuff rebuff, usec patience, usec now)
+/* Takes it for overload, until the question has been repeated often enough in vain. */
+static enum shed_verdict
+judge_on_trial(
+    struct shed *shed, struct rebuffs *seen, struct rebuff rebuff, usec patience, usec now)
 {
 	enum shed_verdict overload = rebuff.load > WINDOW_LEAST ? SHED_TOO_MANY : SHED_TOO_FAST;
-	bool proven = now < shed->proven_until, patient;
-	unsigned most;
+	/* A repeat after SERVFAIL is a second later, and so proves more. */
+	unsigned most = MOST_REPEATS - rebuff.servfail;
+	bool patient;
 
-	if (now >= shed->strict_until || seen->held_against == 0)
-		shed->pressure += PRESSURE_STEP;
-	if (now < shed->strict_until && (!is_pressed(shed) || rebuff.load == 0))
-		return judge_strictly(shed, seen, rebuff, now);
-	shed->strict_until = 0;
-	shed->tolerance = is_pressed(shed) ? shed->tolerance : 0;
-	/* Most lists have a few dead names. */
-	if (rebuff.servfail && !proven && !is_pressed(shed))
-		return SHED_NOT;
 	if (shed->run++ == 0)
 		shed->run_began = now;
 	patient = rebuff.load > 0 && now - shed->run_began < patience;
@@ -80,9 +81,25 @@ shed_judge(struct shed *shed, struct rebuffs *seen, struct rebuff rebuff, usec p
 	/* A name is not blamed while the server answers no other. */
 	if (patient && seen->first >= shed->run_began && shed_is_in_doubt(shed, now))
 		return overload;
-	if (proven)
+	if (now < shed->proven_until)
 		most = is_pressed(shed) ? MOST_PACED_REPEATS : MOST_REPEATS;
-	else /* A repeat after SERVFAIL is a second later, and so proves more. */
-		most = MOST_REPEATS - rebuff.servfail;
 	return seen->held_against++ < most ? overload : disprove(shed, now);
+}
+
+enum shed_verdict
+shed_judge(struct shed *shed, struct rebuffs *seen, struct rebuff rebuff, usec patience, usec now)
+{
+	bool strict = now < shed->strict_until;
+
+	if (seen->held_against == 0 || (!strict && is_pressed(shed)))
+		shed->pressure += PRESSURE_STEP;
+	if (strict && (!is_pressed(shed) || rebuff.load == 0))
+		return judge_strictly(shed, seen, rebuff, now);
+	shed->strict_until = 0;
+	if (!is_pressed(shed))
+		shed->tolerance = 0;
+	/* Most lists have a few dead names. */
+	if (rebuff.servfail && !is_pressed(shed))
+		return judge_strictly(shed, seen, rebuff, now);
+	return judge_on_trial(shed, seen, rebuff, patience, now);
 }

@@ -1,6 +1,10 @@
 /*
  * A server that sheds load answers REFUSED or SERVFAIL, and so does one that has something against
  * the name. This tells the two apart, for one RCODE of one server. It does no I/O.
+ *
+ * Such a reply, a rebuff, is at first taken for overload. If a lighter load and pauses do not help
+ * the question while others are answered, rebuffs are judged strictly, and leave the window alone,
+ * until there are so many that they raise an alarm again.
  */
 #ifndef SRVQ_NET_SHED_H
 #define SRVQ_NET_SHED_H
@@ -33,7 +37,7 @@ struct rebuffs {
 
 enum shed_verdict {
 	SHED_NOT,
-	SHED_UNLIKELY, /* Worth one more try, but not a smaller window. */
+	SHED_UNLIKELY, /* Worth another try, but not a smaller window. */
 	SHED_TOO_MANY,
 	SHED_TOO_FAST, /* The window cannot close further, so only a pause can help. */
 	SHED_DISPROVED,

@@ -96,11 +96,12 @@ SHEDDING = pytest.mark.parametrize("rcode", [5, 2], ids=["refused", "servfail"])
 
 
 @SHEDDING
-@pytest.mark.parametrize("dead", [0, 6], ids=["alone", "beside names that always fail"])
+@pytest.mark.parametrize("dead", [[], [97, 117, 137]], ids=["alone", "beside names that always fail"])
 def test_a_server_with_few_slots_loses_nothing(world, rcode, dead):
-    gauge = Gauge(0.05)
-    proxy = world.proxy(lambda q: q.refuse(rcode) if gauge.held >= 30 or dead and number(q) % 50 == 7 else gauge(q))
-    assert statuses(world.run(proxy.at, *LIST, stdin=names(300))) == +collections.Counter(ok=300 - dead, failure=dead)
+    gauge = Gauge(0.25)
+    proxy = world.proxy(lambda q: q.refuse(rcode) if gauge.held >= 30 or number(q) in dead else gauge(q))
+    reports = world.run(proxy.at, *LIST, stdin=names(150)).reports
+    assert len(reports) == 150 and [n for n, report in enumerate(reports) if report["status"] != "ok"] == dead
 
 
 def test_a_limit_on_the_rate_loses_nothing(world):

@@ -166,6 +166,7 @@ START_TEST(overload_closes_it_and_policy_does_not)
 	open_fully();
 	meet_a_policy();
 	ck_assert_int_eq(rebuff(&seen, false, 500), SHED_UNLIKELY);
+	ck_assert_int_eq(rebuff(&seen, false, 500), SHED_UNLIKELY);
 	ck_assert_int_eq(rebuff(&seen, false, 500), SHED_NOT);
 	ck_assert_uint_eq(flow.window, WINDOW_MOST);
 	open_fully();

@@ -253,7 +253,8 @@ deliver(struct channel *channel, const uint8_t *wire, size_t len)
 		if (channel->is_stream) {
 			channel_progress(pending);
 			channel->furthest = MAX(channel->furthest, pending->place);
-			channel->last_delivery = loop_now(channel->transport->loop);
+			channel->server->last_stream_reply = channel->last_delivery =
+			    loop_now(channel->transport->loop);
 		}
 		pending->channel = NULL;
 		list_remove(&pending->link);
@@ -302,6 +303,10 @@ stream_failed(struct channel *channel)
 		if (server->hang_ups > 0)
 			server->unpipelined = (size_t)UNPIPELINED_AT_FIRST
 			    << (server->hang_ups - 1);
+	} else if (event.kind != EVENT_RESEND && channel->answered == 0) {
+		/* A lone question fares no better, so pipelining is not to blame. */
+		server->hang_ups = 0;
+		server->unpipelined = MIN(server->unpipelined, UNPIPELINED_AT_FIRST);
 	}
 	fail_all(channel, event);
 }

@@ -331,14 +331,20 @@ weigh_error(struct logged_exchange *x, enum exchange_event_kind kind, usec now)
 {
 	struct pending_question *p = x->owner;
 	struct server *server = &p->servers[x->attempt.server];
+	/* After a truncated reply, TCP may well be closed for good. */
+	bool fallback = x->attempt.stream != p->streams_only;
+	bool expected = fallback
+	    ? server->last_stream_reply != 0 && now - server->last_stream_reply < REMEMBER_FOR
+	    : p->stub->patient || server->flow.last_heard != 0;
 
 	if (kind == EVENT_UNTRUSTED)
 		return RETRY_REFUSED;
-	if (p->question->server != NULL || x->attempt.stream != p->streams_only ||
-	    (!p->stub->patient && server->flow.last_heard == 0))
+	if (p->question->server != NULL || !expected)
 		return kind == EVENT_BROKEN ? RETRY_FAILED : RETRY_REFUSED;
-	flow_unreachable(&server->flow, now);
+	if (!fallback)
+		flow_unreachable(&server->flow, now);
 	extend_if_merited(p, x->attempt, now);
+	p->history = HISTORY_LOST;
 	return RETRY_OUTAGE;
 }
 

@@ -18,6 +18,7 @@ struct server {
 	struct channel *datagrams, *stream;
 	size_t unpipelined; /* Questions that are yet to get a connection each. */
 	unsigned hang_ups;  /* Connections in a row that served one question at most. */
+	usec last_stream_reply;
 
 	/* The first that it answered, to tell later whether it still does. */
 	uint8_t known_name[NAME_SIZE];

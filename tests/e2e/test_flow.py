@@ -161,6 +161,25 @@ def test_a_list_outlives_a_restart(world, transport):
         assert srvq.communicate()[0].count('"status":"ok"') == 100
 
 
+def test_a_list_outlives_a_moment_without_tcp_for_its_large_answers(world):
+    asked, answers = [], world.proxy(lambda q: answer(q) if q.tcp else q.refuse(0, dns.flags.TC))
+    back = functools.cache(lambda: time.monotonic() + 0.3)
+
+    def balancer(conn, client):
+        asked.append(client)
+        if len(asked) == 1 or time.monotonic() > back():
+            answers.one_shot = len(asked) == 1
+            answers.converse(conn, client)
+
+    port = servers.free_port()
+    world.start(servers.udp_server(("127.0.0.1", port), answers.replies))
+    world.start(servers.tcp_server(("127.0.0.1", port), balancer))
+    srvq = world.spawn(f"@127.0.0.1:{port}", "--timeout", 1, *LIST)
+    print("first.example.com", file=srvq.stdin, flush=True)
+    assert json.loads(srvq.stdout.readline())["status"] == "ok"
+    assert srvq.communicate(names(500))[0].count('"status":"ok"') == 500
+
+
 @pytest.mark.parametrize("silent", [False, True], ids=["closed", "silent"])
 def test_the_rest_fail_unasked_once_the_server_stays_down(world, silent):
     at = [world.proxy(lambda q: None).at] if silent else []

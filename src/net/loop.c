@@ -136,7 +136,8 @@ run_watches(struct loop *loop, int wait)
 	if (poll(loop->fds.at, (nfds_t)count, wait) <= 0)
 		return false;
 	for (size_t i = 0; i < count; i++)
-		if (loop->fds.at[i].revents != 0 && loop->watches.at[i] != NULL)
+		if (loop->fds.at[i].revents != 0 && loop->watches.at[i] != NULL &&
+		    loop->watches.at[i]->ready != NULL)
 			loop->watches.at[i]->ready(loop->watches.at[i]);
 	return true;
 }
@@ -161,7 +162,8 @@ loop_turn(struct loop *loop)
 		struct timer *timer = loop->heap.at[0];
 
 		loop_disarm(loop, timer);
-		timer->fire(timer);
+		if (timer->fire != NULL)
+			timer->fire(timer);
 	}
 }
 

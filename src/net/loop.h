@@ -6,7 +6,10 @@
 
 #include "util/mem.h"
 
-/* Zeroed watches and timers are idle, and stopping an idle one is harmless. */
+/*
+ * Zeroed watches and timers are idle, and stopping an idle one is harmless. One without a callback
+ * only ends the loop's turn.
+ */
 struct watch {
 	void (*ready)(struct watch *watch);
 	size_t slot;

@@ -6,6 +6,7 @@
 #include "dns/message.h"
 
 #define DATAGRAM_BATCH 16
+#define DESCRIPTOR_PAUSE (10 * MILLISECOND) /* Between tries, when there is none to be had. */
 
 /* Connects, or starts to. Returns -1 with errno set. */
 int socket_open(const struct endpoint *to, bool stream);

@@ -96,7 +96,9 @@ metrics_report(struct page *page, const struct report *report)
 	if (report->query.listed && report->query.kind != QUERY_NAME)
 		add_label(&labels, "type", rrtype_find(report->query.type)->name);
 	start = labels.len;
-	buf_printf(series(out, METRIC_USABLE, &labels), "%zu\n", report_usable(report));
+	/* The lint of a file has findings only, and a 0 would raise alarms. */
+	if (!report->whole_files)
+		buf_printf(series(out, METRIC_USABLE, &labels), "%zu\n", report_usable(report));
 	for (enum status status = STATUS_OK; status <= STATUS_CANCELLED;
 	     status++, labels.len = start) {
 		if (status_name(status) == NULL)

@@ -6,7 +6,6 @@
 #include "net/socket.h"
 
 #define MOST_SOCKETS 8192
-#define DESCRIPTOR_PAUSE (10 * MILLISECOND)
 #define LONGEST_STARVATION (15 * SECOND)
 
 struct running_probe {

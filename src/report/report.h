@@ -218,6 +218,7 @@ struct report {
 	enum status status;
 	const char *reason; /* Why the status is not ok. */
 	bool offline, traced, probed;
+	bool whole_files;      /* It is that of lint. */
 	bool narrowed;         /* Only some of the entries were wanted. */
 	struct fetch *fetches; /* Every question, in the order asked. */
 	struct host *hosts;

@@ -104,19 +104,13 @@ signals_init(void)
 	handle_unless_ignored(SIGXFSZ, (struct sigaction){.sa_handler = do_nothing});
 }
 
-static void
-woken(struct watch *watch)
-{
-	(void)watch;
-}
-
 void
 signals_catch(struct loop *loop)
 {
 	static struct watch watch;
 	struct sigaction action = {.sa_sigaction = note, .sa_flags = SA_SIGINFO};
 
-	if (watch.ready != NULL || pipe(wake) != 0)
+	if (watch.slot != 0 || pipe(wake) != 0)
 		return;
 	/* A socket matters more than a tidy end. */
 	if ((size_t)wake[1] + 1 >= socket_limit()) {
@@ -124,7 +118,6 @@ signals_catch(struct loop *loop)
 		close(wake[1]);
 		return;
 	}
-	watch.ready = woken;
 	fcntl(wake[0], F_SETFD, FD_CLOEXEC);
 	fcntl(wake[1], F_SETFD, FD_CLOEXEC);
 	loop_watch(loop, &watch, wake[0], POLLIN);

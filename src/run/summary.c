@@ -47,7 +47,7 @@ summary_init(struct summary *summary, struct session *session)
 		buf_printf(&names, "%s%s", i > 0 ? " " : "", input_name(zones->at[i]));
 	report->query.text = buf_keep(&names, &report->arena);
 	report->name = session->store.first_apex;
-	report->offline = true;
+	report->offline = report->whole_files = true;
 	add_zone_faults(summary, report);
 	check_report(report, &session->check);
 	count_findings(&summary->totals, report);

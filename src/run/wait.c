@@ -52,15 +52,9 @@ spool_lists(struct session *session, struct error *error)
 }
 
 static void
-wake(struct timer *timer)
-{
-	(void)timer;
-}
-
-static void
 pause_for(struct loop *loop, usec time)
 {
-	struct timer timer = {.fire = wake};
+	struct timer timer = {0};
 
 	loop_arm(loop, &timer, loop_now(loop) + time);
 	while (timer.slot != 0 && signals_pending() == 0)

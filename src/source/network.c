@@ -3,10 +3,9 @@
 #include <stdlib.h>
 
 #include "net/pending.h"
+#include "net/socket.h"
 
-#define SHUN_FOR (30 * SECOND)     /* How long a silent server is not the first to be asked. */
 #define CATCH_UP (2 * MILLISECOND) /* poll is no more exact than this. */
-#define DESCRIPTOR_PAUSE (10 * MILLISECOND)
 
 /* A server that a question names and the settings do not: an authority. */
 struct direct_server {
@@ -27,7 +26,7 @@ struct network {
 	struct network_settings settings;
 	struct stub stub;
 	struct list direct_servers;
-	struct timer wake;
+	struct timer wake; /* Whoever turns the loop drains the source next. */
 	usec next_send, starved_since;
 	size_t preferred;
 	usec preferred_until;
@@ -96,7 +95,7 @@ learn_preferred(struct network *network, const struct pending_question *p)
 	if (p->count > 0 && first != last && p->servers[first].flow.last_heard < began &&
 	    p->servers[last].flow.last_heard >= began) {
 		network->preferred = last;
-		network->preferred_until = p->servers[last].flow.last_heard + SHUN_FOR;
+		network->preferred_until = p->servers[last].flow.last_heard + REMEMBER_FOR;
 	}
 }
 
@@ -260,13 +259,6 @@ push(struct source *source)
 		list_append(backlog, &server->link);
 }
 
-/* Waking the loop is enough: whoever turns it drains the source next. */
-static void
-wake(struct timer *timer)
-{
-	(void)timer;
-}
-
 static void
 ask(struct source *source, struct request *request)
 {
@@ -340,7 +332,6 @@ network_new(const struct network_settings *settings, struct loop *loop, struct t
 	    .form = settings->form,
 	    .keep_messages = settings->keep_messages,
 	    .patient = settings->patient};
-	network->wake.fire = wake;
 	list_init(&network->stub.backlog);
 	list_init(&network->direct_servers);
 	for (size_t i = 0; i < MAX(settings->policy.servers, 1); i++) {

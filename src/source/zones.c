@@ -188,7 +188,9 @@ zones_answer(struct source *source, const struct question *question)
 			return cannot_say("not all of its zone could be read");
 		if (position.apex == NULL &&
 		    (position.node == NULL || !(position.node->flags & NODE_WRITTEN)))
-			return cannot_say("it is outside the loaded zones");
+			return cannot_say(zones->store->records > 0
+			        ? "it is outside the loaded zones"
+			        : "the loaded files hold no records");
 		return absence(zones, question, &position);
 	}
 	answer = answer_new(question, reply, (struct exchanges){0});

@@ -120,3 +120,8 @@ def test_prometheus(world):
         certificate.x509.not_valid_after.timestamp(), abs=86400)
     assert 'severity="error",layer="records"} 1' in world.offline("_x._tcp SRV 0 1 1 gone", "--check",
                                                                   "--prometheus").out
+
+
+def test_lint_claims_no_count_of_usable_targets(world):
+    got = world.offline(TWO, "--check", "--prometheus")
+    assert [family.name for family in text_string_to_metric_families(got.out)] == ["srvq_status", "srvq_findings"]

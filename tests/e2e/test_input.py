@@ -138,3 +138,8 @@ def test_limits_are_named(world, records, words, limit):
      65535)], ids=range(2))
 def test_repetition_costs_no_more_than_its_length(world, records, words, lines):
     assert len(world.offline(records, *words.split(), preexec_fn=within_bounds).lines) == lines
+
+
+def test_a_lookup_in_an_empty_file_says_that_it_is_empty(world):
+    got = world.run("--zone", world.file("empty.zone", ""), SIP)
+    assert got.code == 6 and "the loaded files hold no records" in got.out

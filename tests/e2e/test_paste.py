@@ -146,7 +146,6 @@ def test_the_check_of_a_domain(world):
 
 def test_each_protocol_is_held_to_its_profile_and_each_finding_told_once(world):
     world.serve(HOSTS + '@ NAPTR 1 1 "s" "SIP+D2U" "" _sip._udp.gone\n@ NAPTR 2 1 "a" "RELAY:turn.udp" "" a\n'
-                ''
                 '_sip._tcp SRV 0 1 5060 a\n'
                 "_ldap._tcp.dc._msdcs SRV 0 1 389 a\n_imap._tcp SRV 0 1 143 x\n_pop3._tcp SRV 0 1 110 x")
     got = world.run("--check", "example.com")

@@ -105,9 +105,8 @@ pending_held(struct pending_question *p)
 }
 
 static void
-become_idle(struct pending_question *p)
+leave_place(struct pending_question *p)
 {
-	p->held = pending_held(p);
 	if (p->state == PENDING_QUEUED) {
 		list_remove(&p->link);
 		p->stub->queued--;
@@ -117,6 +116,13 @@ become_idle(struct pending_question *p)
 	}
 	loop_disarm(p->stub->loop, &p->timer);
 	p->state = PENDING_IDLE;
+}
+
+static void
+become_idle(struct pending_question *p)
+{
+	p->held = pending_held(p);
+	leave_place(p);
 }
 
 /* A repeat goes to the front, as results behind it are waiting to be printed. */
@@ -383,14 +389,16 @@ pending_send(struct pending_question *p)
 	struct query_form form = stub->form;
 	bool same_server = p->current != NULL && p->current->attempt.server == attempt.server;
 	struct logged_exchange *x = p->current = add_exchange(p);
+	usec now = now_of(p);
 
-	become_idle(p);
+	p->held += now - p->queued_at;
+	leave_place(p);
 	p->state = PENDING_SENT;
 	stub->in_flight++;
 	form.stream = attempt.stream;
 	form.edns_size = attempt.edns ? form.edns_size : 0;
 	x->pending =
-	    (struct pending_exchange){.notify = hear, .question = p->question, .sent = now_of(p)};
+	    (struct pending_exchange){.notify = hear, .question = p->question, .sent = now};
 	x->owner = p;
 	x->attempt = attempt;
 	x->load = flow_send(&server->flow);

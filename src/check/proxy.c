@@ -19,9 +19,6 @@ static const uint16_t ports[] = {
 static bool
 is_proxy(const struct address *address)
 {
-	/* No range starts with one of these, and most addresses in a list do. */
-	if (address->bytes[0] < 0x24 || address->bytes[0] == 192 || address->bytes[0] > 198)
-		return false;
 	for (const struct range *r = ranges; r < ranges + COUNT(ranges); r++)
 		if (address->bytes[0] == r->start.bytes[0] && address->len == r->start.len &&
 		    (get32(address->bytes) ^ get32(r->start.bytes)) >> (32 - r->bits) == 0)

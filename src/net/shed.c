@@ -34,7 +34,6 @@ is_pressed(const struct shed *shed)
 }
 
 /* Where some names may get this anyway, a lone rebuff says little about the load. */
-
 static enum shed_verdict
 judge_strictly(const struct shed *shed, struct rebuffs *seen, struct rebuff rebuff, usec now)
 {

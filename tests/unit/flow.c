@@ -141,10 +141,10 @@ rebuff(struct rebuffs *seen, bool servfail, size_t load)
 }
 
 static void
-answer_another(enum history history)
+answer_another(void)
 {
 	now += PATH;
-	flow_answered(&flow, history, now - PATH, now);
+	flow_answered(&flow, HISTORY_NONE, now - PATH, now);
 }
 
 /* One name is refused for good, while others are answered. */
@@ -155,7 +155,7 @@ meet_a_policy(void)
 	int repeats = 0;
 
 	for (; rebuff(&seen, false, flow.window) == SHED_TOO_MANY; repeats++)
-		answer_another(HISTORY_NONE);
+		answer_another();
 	ck_assert_int_eq(repeats, 4);
 }
 
@@ -191,7 +191,7 @@ START_TEST(servfail_is_overload_only_in_numbers)
 	for (int i = 0; i < 1000; i++) {
 		if (i % 10 == 0)
 			ck_assert_int_eq(rebuff(NULL, true, 500), SHED_NOT);
-		answer_another(HISTORY_NONE);
+		answer_another();
 	}
 	ck_assert_uint_eq(flow.window, WINDOW_MOST);
 	for (int i = 0; i < 20; i++)

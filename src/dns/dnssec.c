@@ -20,12 +20,7 @@ to_ldns(const struct rr *rr, size_t fields)
 	ldns_rr *converted = NULL;
 	size_t at = 0;
 
-	buf_add(&wire, rr->owner, name_size(rr->owner));
-	buf_add16(&wire, rr->type);
-	buf_add16(&wire, CLASS_IN);
-	buf_add32(&wire, rr->ttl);
-	buf_add16(&wire, rr->len);
-	buf_add(&wire, rr->data, rr->len);
+	rr_write(&wire, rr);
 	if (ldns_wire2rr(&converted, buf_bytes(&wire), wire.len, &at, LDNS_SECTION_ANSWER) ==
 	        LDNS_STATUS_OK &&
 	    ldns_rr_rd_count(converted) != fields) {

@@ -323,3 +323,14 @@ rr_txt_attribute(const struct rr *txt, const char *key)
 	}
 	return span_of("");
 }
+
+void
+rr_write(struct buf *out, const struct rr *rr)
+{
+	buf_add(out, rr->owner, name_size(rr->owner));
+	buf_add16(out, rr->type);
+	buf_add16(out, CLASS_IN);
+	buf_add32(out, rr->ttl);
+	buf_add16(out, rr->len);
+	buf_add(out, rr->data, rr->len);
+}

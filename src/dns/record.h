@@ -185,6 +185,9 @@ size_t rrs_real_targets(struct rrs rrs);
 /* The same data in any order; TTLs do not count. */
 bool rrs_equal(struct rrs a, struct rrs b);
 
+/* As in a message, without compression. */
+void rr_write(struct buf *out, const struct rr *rr);
+
 /* Master-file text, all of it printable ASCII. */
 void field_format(struct buf *out, enum field_kind kind, const uint8_t *data, size_t len);
 void rr_format_data(struct buf *out, const struct rr *rr);

@@ -41,12 +41,7 @@ put_wire(struct buf *out, const struct rr *rr)
 {
 	struct buf wire = {0};
 
-	buf_add(&wire, rr->owner, name_size(rr->owner));
-	buf_add16(&wire, rr->type);
-	buf_add16(&wire, CLASS_IN);
-	buf_add32(&wire, rr->ttl);
-	buf_add16(&wire, rr->len);
-	buf_add(&wire, rr->data, rr->len);
+	rr_write(&wire, rr);
 	buf_hex(out, wire.data, wire.len);
 	buf_clear(&wire);
 }

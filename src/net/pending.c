@@ -1,71 +1,16 @@
 #include "net/pending.h"
 
-#define MOST_STRAYS 16 /* Further stray messages are not even recorded. */
-
 static usec
 now_of(const struct pending_question *p)
 {
 	return loop_now(p->stub->loop);
 }
 
-static struct span
-keep(struct pending_question *p, struct span message)
-{
-	message.at = p->stub->keep_messages ? arena_copy(&p->arena, message.at, message.len) : NULL;
-	return message;
-}
-
-static struct logged_exchange *
-add_exchange(struct pending_question *p)
-{
-	struct logged_exchange *x = p->count++ == 0 ? &p->first : arena_zero(&p->arena, sizeof *x);
-
-	if (p->last != NULL)
-		p->last->next = x;
-	return p->last = x;
-}
-
 static struct exchanges
-history(struct pending_question *p, const struct logged_exchange *decisive)
+exchanges_of(struct pending_question *p, const struct logged_exchange *decisive)
 {
-	struct exchange *list = arena_alloc(&p->stub->reply.arena, p->count * sizeof *list);
-	size_t len = 0;
-
-	for (const struct logged_exchange *x = &p->first; len < p->count; x = x->next) {
-		list[len] = x->exchange;
-		list[len].decisive = x == decisive;
-		if (list[len].result == EXCHANGE_TIMEOUT)
-			list[len].time = MIN(now_of(p) - x->pending.sent, p->retry.timeout);
-		len++;
-	}
-	return (struct exchanges){list, len};
-}
-
-/*
- * What each server did last, as in "REFUSED from 192.0.2.1#53; 192.0.2.2#53 over UDP: timed out".
- */
-static const char *
-summarise(struct pending_question *p)
-{
-	struct buf text = {0};
-
-	for (size_t server = 0; server < p->retry.count; server++) {
-		const struct exchange *last = NULL;
-		const char *who = endpoint_text(&p->arena, &p->servers[server].at);
-
-		for (const struct logged_exchange *x = &p->first; x != NULL; x = x->next)
-			if (x->owner != NULL && x->attempt.server == server)
-				last = &x->exchange;
-		buf_puts(&text, text.len > 0 ? "; " : "");
-		if (last == NULL)
-			buf_printf(&text, "%s has been down for longer than the deadline", who);
-		else if (last->result == EXCHANGE_REPLY)
-			buf_printf(&text, "%s from %s", exchange_outcome(last), who);
-		else
-			buf_printf(&text, "%s over %s: %s", who,
-			    dns_transport_name(last->transport), exchange_outcome(last));
-	}
-	return buf_keep(&text, &p->arena);
+	return history_list(
+	    &p->history, &p->stub->reply.arena, decisive, now_of(p), p->retry.timeout);
 }
 
 /* Without `why`, all servers have had their tries. */
@@ -78,9 +23,10 @@ failure(struct pending_question *p, const char *why)
 	if (p->refuser != NULL)
 		message_parse(reply, (const uint8_t *)p->refusal.at, p->refusal.len);
 	if (p->refuser != NULL && why == NULL && rcode_is_answer(reply->rcode))
-		return answer_new(p->question, reply, history(p, p->refuser));
-	return answer_new_failure(
-	    OUTCOME_FAILED, why ? why : summarise(p), reply, history(p, p->refuser));
+		return answer_new(p->question, reply, exchanges_of(p, p->refuser));
+	if (why == NULL)
+		why = history_summary(&p->history, p->servers, p->retry.count);
+	return answer_new_failure(OUTCOME_FAILED, why, reply, exchanges_of(p, p->refuser));
 }
 
 struct answer *
@@ -153,7 +99,7 @@ join_queue(struct pending_question *p)
 	p->state = PENDING_QUEUED;
 	p->server = server;
 	p->stub->queued++;
-	list_append(p->count > 0 ? server->queue.next : &server->queue, &p->link);
+	list_append(p->history.count > 0 ? server->queue.next : &server->queue, &p->link);
 	if (list_empty(&server->link))
 		list_append(&p->stub->backlog, &server->link);
 }
@@ -280,19 +226,6 @@ time_out(struct timer *timer)
 	}
 }
 
-static void
-note_stray(struct logged_exchange *beside, struct span message, usec time)
-{
-	struct pending_question *p = beside->owner;
-
-	if (p->strays++ < MOST_STRAYS)
-		add_exchange(p)->exchange = (struct exchange){.server = beside->exchange.server,
-		    .transport = beside->exchange.transport,
-		    .result = EXCHANGE_IGNORED,
-		    .time = time,
-		    .reply = keep(p, message)};
-}
-
 /*
  * Whether the server may just be overloaded. An overloaded resolver says so quickly. Without RA, it
  * is more likely that the server is not responsible for the name.
@@ -366,14 +299,14 @@ read_reply(struct logged_exchange *x, struct span wire, uint32_t age, usec now)
 	exchange->result = EXCHANGE_REPLY;
 	exchange->flags = reply->flags;
 	exchange->rcode = reply->rcode;
-	exchange->reply = keep(p, wire);
+	exchange->reply = history_keep(&p->history, wire);
 	if (rcode_is_answer(reply->rcode) && (reply->flags & FLAG_TC || reply->cut)) {
 		exchange->result = reply->flags & FLAG_TC ? EXCHANGE_TRUNCATED : EXCHANGE_CUT;
 		follow_retry(p, x->attempt, RETRY_TRUNCATED);
 		return;
 	}
 	if (rcode_is_answer(reply->rcode)) {
-		struct answer *answer = answer_new(p->question, reply, history(p, x));
+		struct answer *answer = answer_new(p->question, reply, exchanges_of(p, x));
 
 		if (answer->outcome != OUTCOME_FAILED) {
 			p->done(p, answer);
@@ -382,7 +315,7 @@ read_reply(struct logged_exchange *x, struct span wire, uint32_t age, usec now)
 		/* A server that only refers us on is as good as one that refuses. */
 		answer_drop(answer);
 	}
-	p->refusal = (struct span){arena_copy(&p->arena, wire.at, wire.len), wire.len};
+	p->refusal = (struct span){arena_copy(&p->history.arena, wire.at, wire.len), wire.len};
 	p->refuser = x;
 	handle_bad_reply(x, reply, now);
 }
@@ -419,7 +352,7 @@ handle_event(struct pending_exchange *pending, const struct exchange_event *even
 	usec now = now_of(p);
 
 	if (event->kind == EVENT_STRAY) {
-		note_stray(x, event->message, now - pending->sent);
+		history_add_stray(&p->history, &x->exchange, event->message, now - pending->sent);
 		return;
 	}
 	x->exchange.time = now - pending->sent;
@@ -428,7 +361,7 @@ handle_event(struct pending_exchange *pending, const struct exchange_event *even
 		return;
 	}
 	x->exchange.result = event->no_route ? EXCHANGE_NO_ROUTE : EXCHANGE_ERROR;
-	x->exchange.error = arena_strdup(&p->arena, event->why);
+	x->exchange.error = arena_strdup(&p->history.arena, event->why);
 	if (x != p->current || p->state != PENDING_SENT)
 		return;
 	if (event->kind == EVENT_RESEND)
@@ -455,7 +388,7 @@ pending_send(struct pending_question *p)
 	}
 	leave_place(p);
 	p->state = PENDING_SENT;
-	x = p->current = add_exchange(p);
+	x = p->current = history_add(&p->history);
 	stub->in_flight++;
 	form.stream = attempt.stream;
 	form.edns_size = attempt.edns ? form.edns_size : 0;
@@ -472,7 +405,8 @@ pending_send(struct pending_question *p)
 	                             : OVER_UDP,
 	    .result = EXCHANGE_TIMEOUT,
 	    .edns = attempt.edns,
-	    .query = keep(p, channel_send(stub->transport, server, &x->pending, form)),
+	    .query =
+	        history_keep(&p->history, channel_send(stub->transport, server, &x->pending, form)),
 	};
 	loop_arm(stub->loop, &p->timer, x->pending.sent + p->retry.timeout);
 }
@@ -481,6 +415,7 @@ void
 pending_start(struct pending_question *p, const struct retry_policy *policy, size_t first)
 {
 	p->timer.fire = time_out;
+	p->history.keep_messages = p->stub->keep_messages;
 	p->streams_only = policy->stream;
 	retry_start(&p->retry, policy, first);
 	enqueue(p);
@@ -489,7 +424,7 @@ pending_start(struct pending_question *p, const struct retry_policy *policy, siz
 void
 pending_forget_late(struct pending_question *p)
 {
-	for (struct logged_exchange *x = &p->first; x != NULL; x = x->next)
+	for (struct logged_exchange *x = &p->history.first; x != NULL; x = x->next)
 		channel_cancel(&x->pending);
 }
 
@@ -499,5 +434,5 @@ pending_clear(struct pending_question *p)
 	leave_place(p);
 	flow_abandon(&p->server->flow, &p->setbacks);
 	pending_forget_late(p);
-	arena_clear(&p->arena);
+	arena_clear(&p->history.arena);
 }

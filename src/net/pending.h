@@ -1,9 +1,8 @@
-/* One question put to some servers: carries out what retry decides, and records every exchange. */
+/* One question put to some servers: waits its turn, and carries out what retry decides. */
 #ifndef SRVQ_NET_PENDING_H
 #define SRVQ_NET_PENDING_H
 
-#include "net/channel.h"
-#include "net/retry.h"
+#include "net/history.h"
 
 /* What all pending questions share: the state of a stub resolver. */
 struct stub {
@@ -17,15 +16,6 @@ struct stub {
 	size_t queued, in_flight;
 	struct progress progress;
 	struct message reply; /* Scratch. */
-};
-
-struct logged_exchange {
-	struct pending_exchange pending;
-	struct pending_question *owner; /* NULL for a stray message. */
-	struct logged_exchange *next;
-	struct attempt attempt;
-	struct flow_try try;
-	struct exchange exchange;
 };
 
 enum pending_state {
@@ -56,9 +46,8 @@ struct pending_question {
 	usec held;
 	struct timer timer;
 
-	struct arena arena;
-	struct logged_exchange first, *last, *current;
-	size_t count, strays;
+	struct history history;
+	struct logged_exchange *current;
 	struct span refusal;             /* The last reply that was of no use, and ... */
 	struct logged_exchange *refuser; /* ... where it came from. */
 };

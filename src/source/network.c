@@ -91,10 +91,10 @@ first_resolver(const struct network *network)
 static void
 learn_preferred(struct network *network, const struct pending_question *p)
 {
-	size_t first = p->first.attempt.server, last = p->retry.current.server;
-	usec began = p->first.pending.sent;
+	size_t first = p->history.first.attempt.server, last = p->retry.current.server;
+	usec began = p->history.first.pending.sent;
 
-	if (p->count > 0 && first != last && p->servers[first].flow.last_heard < began &&
+	if (p->history.count > 0 && first != last && p->servers[first].flow.last_heard < began &&
 	    p->servers[last].flow.last_heard >= began) {
 		network->preferred = last;
 		network->preferred_until = p->servers[last].flow.last_heard + REMEMBER_FOR;
@@ -114,7 +114,8 @@ finished(struct pending_question *pending, struct answer *answer)
 	} else {
 		/* A resolver that cannot reach the root may still work. */
 		if (answer->outcome == OUTCOME_FAILED && pending->server->known_type != 0)
-			flow_control_failed(&pending->server->flow, pending->first.try.sent);
+			flow_control_failed(
+			    &pending->server->flow, pending->history.first.try.sent);
 		pending->server->last_control = loop_now(network->stub.loop);
 		network->control = NULL;
 		answer_drop(answer);
@@ -171,7 +172,7 @@ wake_by(struct network *network, usec due)
 static bool
 rate_allows(struct network *network, const struct pending_question *p, usec now)
 {
-	if (network->settings.spacing == 0 || p->count > 0)
+	if (network->settings.spacing == 0 || p->history.count > 0)
 		return true;
 	/* The wait may have lasted longer than was planned. */
 	if (network->held_back && now > network->next_send)
@@ -209,7 +210,7 @@ has_socket(struct network *network, struct server *server, bool stream, usec now
 		return true;
 	}
 	LIST_EACH (struct pending_question, p, &server->queue) {
-		if (p->count == 0)
+		if (p->history.count == 0)
 			break;
 		pending_forget_late(p);
 	}
@@ -242,7 +243,7 @@ serve(struct network *network, struct server *server, usec now)
 	struct pending_question *p = (struct pending_question *)server->queue.next;
 	size_t ceiling = network->settings.limits.fixed;
 
-	if (p->count == 0 && p->question->server == NULL && p->retry.current.serial == 1 &&
+	if (p->history.count == 0 && p->question->server == NULL && p->retry.current.serial == 1 &&
 	    p->retry.current.server != first_resolver(network))
 		pending_start(p, &network->settings.policy, first_resolver(network));
 	else if (flow_is_down(&server->flow, now) && !p->is_control)

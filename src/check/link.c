@@ -125,10 +125,10 @@ link_incomplete(struct check *check)
 }
 
 /* A lone address, as from DHCPv6 or on a tunnel, says nothing about the network around it. */
-static const struct network *
+static const struct subnet *
 known_network(const struct interface *interface, const struct address *like)
 {
-	EACH (const struct network, network, interface->networks)
+	EACH (const struct subnet, network, interface->networks)
 		if (network->address.len == like->len && network->bits < like->len * 8U &&
 		    !address_is_link_local(&network->address))
 			return network;
@@ -152,7 +152,7 @@ judge_address(struct check *check, const struct entry *entry, const struct sight
 {
 	const struct interface *interface = sighting->reply.interface;
 	struct address address = address_of(sighting->rr.data, sighting->rr.len);
-	const struct network *ours = known_network(interface, &address);
+	const struct subnet *ours = known_network(interface, &address);
 	const char *text = address_text(check->arena, &address);
 	struct finding *finding;
 

@@ -338,7 +338,7 @@ bool
 link_is_own(const struct link *link, const struct reply *reply)
 {
 	EACH (const struct interface, interface, link->interfaces)
-		EACH (const struct network, network, interface->networks)
+		EACH (const struct subnet, network, interface->networks)
 			if (address_compare(&network->address, &reply->from.address) == 0)
 				return true;
 	return reply->interface->loopback;
@@ -367,7 +367,7 @@ reply_sender_text(const struct reply *reply, struct arena *arena)
 bool
 interface_reaches(const struct interface *interface, const struct address *address)
 {
-	EACH (const struct network, network, interface->networks)
+	EACH (const struct subnet, network, interface->networks)
 		if (address_shares_prefix(address, &network->address, network->bits))
 			return true;
 	return address_is_link_local(address);

@@ -19,7 +19,7 @@
 #define LIMIT_LINK_BYTES 16777216
 #define LIMIT_LINK_QUESTIONS 8000
 
-struct network {
+struct subnet {
 	struct address address; /* This machine's. */
 	unsigned bits;
 };
@@ -28,7 +28,7 @@ struct interface {
 	const char *name;
 	uint32_t index;
 	bool loopback;
-	VEC(struct network) networks;
+	VEC(struct subnet) networks;
 	enum family asked; /* Over which a question has gone out. */
 	const char *error; /* Why one has not, or NULL. */
 };

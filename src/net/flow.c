@@ -74,11 +74,11 @@ rate_of(const struct flow *flow, double cured)
  * which is 1 at first. Many dead names lower that share, but must not hide a high p.
  */
 static double
-blame(const struct flow *flow, struct tally tally)
+blame(const struct flow *flow, struct failures failed)
 {
-	double share = (tally.cured + 1) / (tally.cured + tally.uncured + 1);
+	double share = (failed.cured + 1) / (failed.cured + failed.uncured + 1);
 
-	return MIN(MAX(share, 2 * rate_of(flow, tally.cured)), 1);
+	return MIN(MAX(share, 2 * rate_of(flow, failed.cured)), 1);
 }
 
 /* A question that goes on failing says less and less about the load. */
@@ -89,27 +89,27 @@ weight(unsigned earlier_failures)
 }
 
 static bool
-chance_explains(const struct flow *flow, struct tally tally, unsigned failures)
+chance_explains(const struct flow *flow, struct failures failed, unsigned failures)
 {
 	double chance = 1;
 
 	while (failures-- > 0)
-		chance *= rate_of(flow, tally.cured);
+		chance *= rate_of(flow, failed.cured);
 	return chance > NEGLIGIBLE;
 }
 
 /* A question's failures count as uncured once the usual repeats have not helped. */
 static void
-count_setback(struct tally *tally, unsigned *count)
+count_setback(struct failures *failed, unsigned *count)
 {
 	if (++*count >= USUAL_FAILURES)
-		tally->uncured += *count == USUAL_FAILURES ? USUAL_FAILURES : 1;
+		failed->uncured += *count == USUAL_FAILURES ? USUAL_FAILURES : 1;
 }
 
 static void
 count_question(struct flow *flow, struct setbacks *setbacks, bool answered)
 {
-	struct tally *silences = &flow->silences, *rejections = &flow->rejections;
+	struct failures *silences = &flow->silences, *rejections = &flow->rejections;
 
 	flow->answered += answered;
 	if (answered && setbacks->last > flow->recovered) {
@@ -122,8 +122,8 @@ count_question(struct flow *flow, struct setbacks *setbacks, bool answered)
 		return;
 	flow->ended /= 2;
 	flow->answered /= 2;
-	*silences = (struct tally){silences->cured / 2, silences->uncured / 2};
-	*rejections = (struct tally){rejections->cured / 2, rejections->uncured / 2};
+	*silences = (struct failures){silences->cured / 2, silences->uncured / 2};
+	*rejections = (struct failures){rejections->cured / 2, rejections->uncured / 2};
 }
 
 /* The window */

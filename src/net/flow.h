@@ -43,7 +43,7 @@ struct round {
 };
 
 /* Failed tries, by whether a repeat has helped. */
-struct tally {
+struct failures {
 	double cured, uncured;
 };
 
@@ -62,7 +62,7 @@ struct flow {
 
 	/* The questions that have ended of late, and the failures that they had. */
 	double ended, answered;
-	struct tally silences, rejections;
+	struct failures silences, rejections;
 	size_t undecided; /* Rejected questions that have not ended yet. */
 
 	usec last_heard, last_answer; /* A rejection is heard, but is no answer. */

@@ -23,10 +23,10 @@ address_in(const struct sockaddr *sa, int family)
 	return address_of(((const struct sockaddr_in6 *)sa)->sin6_addr.s6_addr, 16);
 }
 
-static struct network
+static struct subnet
 network_of(const struct ifaddrs *ifa)
 {
-	struct network network = {.address = address_in(ifa->ifa_addr, ifa->ifa_addr->sa_family)};
+	struct subnet network = {.address = address_in(ifa->ifa_addr, ifa->ifa_addr->sa_family)};
 	struct address mask = address_in(ifa->ifa_netmask, ifa->ifa_addr->sa_family);
 
 	while (
@@ -184,7 +184,7 @@ multicast_open(struct multicast_socket *sock, struct interface *interface, enum 
 {
 	const struct address *own = NULL;
 
-	EACH (const struct network, network, interface->networks)
+	EACH (const struct subnet, network, interface->networks)
 		if (own == NULL && address_family(&network->address) == family)
 			own = &network->address;
 	if (own == NULL)

@@ -57,7 +57,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	*interface = (struct interface){.name = "lan0", .index = 1, .asked = FAMILY_BOTH};
 	*VEC_ADD(&link.arena, interface->networks) =
-	    (struct network){address_of((const uint8_t[]){192, 0, 2, 1}, 4), 24};
+	    (struct subnet){address_of((const uint8_t[]){192, 0, 2, 1}, 4), 24};
 	link.keep_messages = true;
 	now = hear_all(data, size);
 	for (size_t i = 0; i < link.sets.len; i++)

@@ -92,20 +92,6 @@ fails_further_on(const struct check *check, const struct inquiry *inquiry, size_
 	return next != NULL && next->compared && !fetch_is_answered(next->resolvers.at[resolver]);
 }
 
-/* A resolver may still be at work on one name. Silence counts only if it extends to another. */
-static bool
-is_only_slow(const struct evidence *evidence, const struct inquiry *inquiry, size_t resolver)
-{
-	if (fetch_got_reply(inquiry->resolvers.at[resolver]))
-		return false;
-	EACH_INQUIRY (other, evidence)
-		if (!name_equal(other->name, inquiry->name) &&
-		    other != inquiry_next_step(evidence, inquiry) &&
-		    !fetch_got_reply(other->resolvers.at[resolver]))
-			return false;
-	return true;
-}
-
 static bool
 lacks(const struct check *check, const struct inquiry *inquiry, size_t resolver, unsigned explained)
 {
@@ -118,8 +104,47 @@ lacks(const struct check *check, const struct inquiry *inquiry, size_t resolver,
 	return fetch_is_denial(fetch) ||
 	    (fetch->limit == NULL && !(explained & EXPLAINS_FAILURE) &&
 	        !is_dead_throughout(check->evidence, resolver) &&
-	        !is_only_slow(check->evidence, inquiry, resolver) &&
 	        !fails_further_on(check, inquiry, resolver));
+}
+
+/* A resolver may still be at work on a name, so its silence proves nothing. */
+static void
+say_silent(struct check *check, const struct inquiry *inquiry, const struct fetch *has,
+    const struct fetch *silent)
+{
+	struct finding *finding = check_say(check, about_name(inquiry->name),
+	    "%s has records for this query, but %s did not reply in time", check_server(check, has),
+	    check_server(check, silent));
+
+	finding->severity = SEVERITY_NOTE;
+	finding->confirmed = false;
+	check_fix(check, finding,
+	    "%s may only have been slow. Run the check again with a longer --timeout",
+	    check_server(check, silent));
+	check_cite(check, finding, has);
+	check_cite(check, finding, silent);
+}
+
+static void
+say_differs(struct check *check, const struct inquiry *inquiry, const struct fetch *has,
+    const struct fetch *denies)
+{
+	struct finding *finding = check_say(check, about_name(inquiry->name),
+	    "%s has records for this query that %s %s. What a client gets depends on which "
+	    "resolver it asks first",
+	    check_server(check, has), check_server(check, denies),
+	    fetch_is_denial(denies) ? "denies" : "fails on");
+
+	check_fix(check, finding,
+	    "list only resolvers that know %s, or have %s forward its domain to %s",
+	    check_name(check, inquiry->name), check_server(check, denies),
+	    check_server(check, has));
+	check_cite(check, finding, has);
+	check_cite(check, finding, denies);
+	if (!fetch_has_data(inquiry->seen)) {
+		finding->severity = SEVERITY_ERROR;
+		check_explain_as(check, inquiry->name, inquiry->type, EXPLAINS_SEEN);
+	}
 }
 
 /* One finding serves for all of a query's names. */
@@ -129,7 +154,6 @@ resolvers_differ(struct check *check, const struct inquiry *inquiry)
 	const struct inquiry *twin = inquiry_other_family(check->evidence, inquiry);
 	unsigned explained = check_explained_as(check, inquiry->name, inquiry->type);
 	const struct fetch *has = NULL, *denies = NULL;
-	struct finding *finding;
 
 	if (explained & EXPLAINS_DISPUTE)
 		return;
@@ -142,27 +166,10 @@ resolvers_differ(struct check *check, const struct inquiry *inquiry)
 	}
 	if (has == NULL || denies == NULL)
 		return;
-	finding = check_say(check, about_name(inquiry->name),
-	    "%s has records for this query that %s %s. What a client gets depends on which "
-	    "resolver it asks first",
-	    check_server(check, has), check_server(check, denies),
-	    fetch_is_denial(denies) ? "denies" : "fails on");
-	check_fix(check, finding,
-	    "list only resolvers that know %s, or have %s forward its domain to %s",
-	    check_name(check, inquiry->name), check_server(check, denies),
-	    check_server(check, has));
-	check_cite(check, finding, has);
-	check_cite(check, finding, denies);
-	if (!fetch_has_data(inquiry->seen)) {
-		finding->severity = SEVERITY_ERROR;
-		check_explain_as(check, inquiry->name, inquiry->type, EXPLAINS_SEEN);
-	} else if (!fetch_got_reply(denies)) {
-		finding->severity = SEVERITY_NOTE;
-		finding->confirmed = false;
-		check_fix(check, finding,
-		    "%s may only have been slow. Run the check again with a longer --timeout",
-		    check_server(check, denies));
-	}
+	if (fetch_has_data(inquiry->seen) && !fetch_got_reply(denies))
+		say_silent(check, inquiry, has, denies);
+	else
+		say_differs(check, inquiry, has, denies);
 }
 
 /* clang-format off */
@@ -182,7 +189,8 @@ const struct rule resolvers_rules[] = {
 	.summary = "One resolver has the records and another denies them",
 	.reason = "Clients take the first answer that they get, and do not ask the next resolver after a "
 	    "denial. Mostly a public resolver stands as the spare of a private one. It is an error "
-	    "if srvq's own lookup met the denial.",
+	    "if srvq's own lookup met the denial, and only a note if the spare resolver is silent "
+	    "for some of the names.",
 	.source = "RFC 1123, section 6.1.3.1",
 	.faulty = HEALTHY "; the spare resolver does not know the zone\n",
 	.corrected = HEALTHY "; both resolvers know the zone\n",

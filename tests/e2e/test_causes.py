@@ -301,9 +301,10 @@ def test_a_server_that_falls_silent_is_not_blamed_for_the_names(world):
     assert alarms(got) == {} and "stopped replying" in got.out
 
 
-@pytest.mark.parametrize("silent, said", [(lambda q: q.name == SIP, False), (lambda q: q.type != "AAAA", True)])
-def test_a_spare_resolver_that_is_slow_on_one_name_does_not_differ(world, silent, said):
+@pytest.mark.parametrize("silent", [lambda q: q.name == SIP, lambda q: q.type != "AAAA"])
+def test_a_spare_resolver_that_is_silent_on_some_names_gets_only_a_note(world, silent):
     world.serve(TWO)
     spare = world.proxy(lambda q: None if silent(q) else q.relay())
     got = world.run(world.proxy().at, spare.at, "--check", "--json", "--timeout", 0.5, SIP)
-    assert ("resolvers-differ" in got.codes) == said
+    finding = got.finding("resolvers-differ")
+    assert (finding["severity"], finding["confirmed"]) == ("note", False) and "did not reply" in finding["message"]

@@ -7,12 +7,13 @@ fallback_used(struct check *check)
 {
 	const struct report *report = check->report;
 	const struct entry *entry = report->entries.at;
-	const struct fetch *missing = unexplained_set(check);
+	const struct fetch *missing;
 	struct finding *finding;
 
 	if (report->entries.len == 0 || entry->source != ENTRY_FALLBACK || entry->rr != NULL ||
-	    report->query.listed || report->query.unasked ||
-	    (report->sets.len > 0 && missing == NULL))
+	    report->query.listed || report->query.unasked)
+		return;
+	if ((missing = unexplained_set(check)) == NULL && report->sets.len > 0)
 		return;
 	finding = check_say(check, about_query(check),
 	    "no %s record was found, so clients use the address of %s on port %u",
@@ -55,14 +56,16 @@ srv_needed(struct check *check)
 	const struct report *report = check->report;
 	const struct host *domain = report->domain;
 	const struct entry *first = report->entries.at;
+	const char *addresses, *outcome;
 	bool same_host = false;
 
 	if (domain == NULL || report->entries.len == 0 || first->source != ENTRY_SRV ||
 	    first->service == NULL || !outcome_is_known(domain->asked[0]->outcome) ||
 	    !outcome_is_known(domain->asked[1]->outcome) ||
-	    check_is_explained(check, domain->asked[0]) || check_has_record_error(check) ||
-	    (is_apex(check, domain) &&
-	        (report->query.unasked || check_addresses(check, domain) == NULL)))
+	    check_is_explained(check, domain->asked[0]) || check_has_record_error(check))
+		return;
+	addresses = check_addresses(check, domain);
+	if (is_apex(check, domain) && (report->query.unasked || addresses == NULL))
 		return;
 	EACH (const struct entry, entry, report->entries) {
 		if (!shares_address(domain, entry->host))
@@ -71,18 +74,20 @@ srv_needed(struct check *check)
 			return;
 		same_host = true;
 	}
-	check_say(check, (struct subject){.name = domain->name, .fetch = domain->asked[0]},
-	    "a program that does not ask for SRV records %s",
-	    check_addresses(check, domain) == NULL
-	        ? arena_printf(check->arena, "cannot connect to %s, as that name has no address",
-	              domain->text)
-	        : same_host
-	        ? arena_printf(check->arena,
-	              "connects to %s on the usual port %u, and not on port %u", domain->text,
-	              first->service->port, first->port)
-	        : arena_printf(check->arena, "connects to %s (%s), which is not one of the targets",
-	              domain->text, check_addresses(check, domain)))
-	    ->fix = arena_printf(check->arena,
+	if (addresses == NULL)
+		outcome = arena_printf(check->arena,
+		    "cannot connect to %s, as that name has no address", domain->text);
+	else if (same_host)
+		outcome = arena_printf(check->arena,
+		    "connects to %s on the usual port %u, and not on port %u", domain->text,
+		    first->service->port, first->port);
+	else
+		outcome = arena_printf(check->arena,
+		    "connects to %s (%s), which is not one of the targets", domain->text,
+		    addresses);
+	check_fix(check,
+	    check_say(check, (struct subject){.name = domain->name, .fetch = domain->asked[0]},
+	        "a program that does not ask for SRV records %s", outcome),
 	    "if one program fails, turn on its SRV lookups, or give it %s:%u as the server",
 	    first->host->text, first->port);
 }

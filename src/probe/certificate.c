@@ -182,8 +182,10 @@ names_service(struct span name, const struct identity *identity)
 static bool
 has_name(X509 *leaf, const struct certificate *certificate, const struct identity *identity)
 {
+	/* These other kinds of name stand for the domain, and never for the target. */
 	for (size_t i = 0; i < certificate->name_count; i++)
-		if (names_service(span_of(certificate->names[i]), identity))
+		if (identity->rule.name != CERTIFIED_TARGET &&
+		    names_service(span_of(certificate->names[i]), identity))
 			return true;
 	return identity->rule.name == CERTIFIED_ANY ||
 	    has_wanted_host(leaf, identity,

@@ -17,6 +17,7 @@ OVER_TLS = {"sips": SIP_OK, "imaps": [IMAP_OK], "ldaps": AFTER_TLS["ldap"], "xmp
     ("sips", "*.com", False), ("sips", "sip:alice@example.com", False),
     ("imaps", "example.com", True), ("imaps", "*.example.com", True), ("imaps", "_imaps.example.com", True),
     ("imaps", "_pop3s.example.com", False), ("ldaps", "ns.example.com", True), ("ldaps", "example.com", False),
+    ("ldaps", "_ldaps.example.com", False),
     ("xmpps-client", "xmpp:example.com", True), ("xmpps-client", "ns.example.com", False),
     ("etcd-client-ssl", "example.com", True), ("etcd-client-ssl", "ns.example.com", False),
     ("etcd-server-ssl", "ns.example.com", True), ("jmap", "ns.example.com", True), ("jmap", "example.com", False),

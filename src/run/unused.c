@@ -48,8 +48,9 @@ obstacle(const struct session *s, const struct option *option)
 {
 	const struct options *o = &s->options;
 	enum format format = s->style.format;
-	const char *from_file =
-	    o->zones.len > 0 || o->decode != NULL ? "the answers come from a file" : NULL;
+	const char *no_server = o->mdns             ? "multicast DNS has no such setting"
+	    : o->zones.len > 0 || o->decode != NULL ? "the answers come from a file"
+	                                            : NULL;
 	bool http = o->probe || o->well_known;
 
 	if (option->use == FOR_COMMAND)
@@ -64,9 +65,9 @@ obstacle(const struct session *s, const struct option *option)
 		    ? "zone files answer without any message"
 		    : NULL;
 	case FOR_EDNS:
-		return o->no_edns ? "EDNS is switched off" : from_file;
+		return o->no_edns ? "EDNS is switched off" : no_server;
 	case FOR_NETWORK:
-		return from_file;
+		return no_server;
 	case FOR_FILES:
 		return o->zones.len > 0 || o->expect != NULL ? NULL : "no zone file is read";
 	case FOR_TLS:

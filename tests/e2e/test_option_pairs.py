@@ -16,14 +16,14 @@ import dns.message
 import pytest
 import servers
 from conftest import SRVQ, World
+from lan import Lan
 
 NAME, OTHER = "_etcd-client._tcp.example.com", "_etcd-server._tcp.example.com"
 ALL_OPTIONS = [long or letter for letter, long in re.findall(
     r"^complete -c srvq(?= -[sl])(?: -s (\S))?(?: -l (\S+))?",
     subprocess.check_output([SRVQ, "--completion", "fish"], text=True), re.M)]
-
-# Multicast would leave this machine, so these are tested only in a network namespace.
-ALL_OPTIONS = [option for option in ALL_OPTIONS if option not in ("mdns", "interface")]
+# Multicast would leave this machine, so --mdns meets the others in a network namespace.
+UNICAST = [option for option in ALL_OPTIONS if option != "mdns"]
 FAIL_FAST = "--tries 1 --timeout 0.02 --tls-ca test.pem"  # Loading the system's certificates takes a long time.
 
 # What follows each option that cannot stand alone. Words after a bar take the place of the usual query.
@@ -40,7 +40,7 @@ SAMPLES = {
     "connect-timeout": "9", "exec": "echo ran {{host}}", "retry-on": "3", "format": "{{host}}", "color": "always",
     "expect": "other.zone", "wait": "0.001", "min-targets": "9", "ignore": "port-zero",
     "explain": "port-zero", "authority-port": "{second}", "encode": "'x. 1 SRV 0 0 1 y.' |", "decode": "reply |",
-    "completion": "fish", "view": "inside",
+    "completion": "fish", "view": "inside", "interface": "lan1",
 }
 # These show only with certain records or protocols. With the usual query, they must be reported as ignored.
 SPECIAL = {"site", "all-orders", "transport", "well-known", "naptr-input", "enum-suffix", "fallback-family", "origin",
@@ -48,8 +48,6 @@ SPECIAL = {"site", "all-orders", "transport", "well-known", "naptr-input", "enum
 # These show only where something is slow or fails, or are accepted for dig's sake. Tests of their own cover them.
 LATENT = SPECIAL | {"concurrency", "rate", "timeout", "tries", "deadline", "wait", "seed", "ignore", "no-authority",
                     "authority-port", "resolv-conf", "c", "r", "u"}
-# Each of these meets every other. The latent options go as one, which halves the number of runs.
-GROUPS = [frozenset({option}) for option in ALL_OPTIONS if option not in LATENT] + [frozenset(LATENT)]
 # These print their text whatever else is given.
 OVERRIDING = {"help", "version", "completion"}
 # The first does what the others ask for anyway, or leaves them nothing to work on in this zone.
@@ -62,17 +60,20 @@ IMPLIES = {
     "zone": "no-resolve", "decode": "no-resolve", "4": "no-resolve",
     "nsupdate": "check 4 6", "diff": "check 4 6",
 } | dict.fromkeys(("explain", "list-checks", "list-profiles", "list-clients"), "q")
+NEED_ANOTHER = {"race", "retry-on", "root-hints", "tls-name", "diff", "interface"}
 # Their effect is that the dead service fails.
 CONTACTING = {"connect", "probe", "stdio"}
-SHARDS = 4
+SHARDS = 12
 # Under the sanitizers a run takes ten times as long, and a share of the pairs reaches the same code.
-STRIDE = 23 if "SRVQ_INSTRUMENTED" in os.environ else 1
+STRIDE = 17 if "SRVQ_INSTRUMENTED" in os.environ else 1
 TIMES = re.compile(r'[\d.]+ ?ms|"ms":[\d.]+|time=[\d.]+|(?<=\} )\d+\.\d+')
 NOTICES = re.compile(r".* is ignored: .*\n")
 
 
 class Service:
     """Four targets, with a warning for --strict to find, and a relay that notes each question."""
+
+    query = NAME
 
     def __init__(self, world, healthy):
         self.world = world = World(world.folder / ("healthy" if healthy else "dead"), world.stack)
@@ -128,7 +129,7 @@ class Service:
             sample, bar, query = SAMPLES.get(option, "").format(**self.values).partition("|")
             words += ["-" * min(len(option), 2) + option, *shlex.split(sample)]
             queries |= {query.strip(): None} if bar else {}
-        return ["--seed", 1, *filter(None, queries or [NAME]), *words]
+        return ["--seed", 1, *filter(None, queries or [self.query]), *words]
 
     @functools.cache
     def run(self, options):
@@ -136,6 +137,24 @@ class Service:
         got = self.world.run(*self.words(options))
         got.effects = (got.code, TIMES.sub("", got.out), TIMES.sub("", NOTICES.sub("", got.err)), frozenset(self.seen))
         return got
+
+
+class LinkService(Service):
+    """An instance on the local link, whose host takes connections if it is healthy."""
+
+    def __init__(self, world, healthy, lan):
+        super().__init__(world, healthy)
+        kind, address = ("_up._tcp", "192.0.2.7") if healthy else ("_down._tcp", "192.0.2.8")
+        self.query, host = f"one.{kind}", lan.host(f"{address}/24", f"2001:db8::{address[-1]}/64")
+        host.publish(f"""
+            {kind} PTR one.{kind}
+            one.{kind} TXT a
+            one.{kind} SRV 1 1 7000 h{address[-1]}
+            one.{kind} SRV 1 0 7001 h{address[-1]}
+            h{address[-1]} A {address}
+            h{address[-1]} AAAA 2001:db8::{address[-1]}""")
+        for port in (7000, 7001) * healthy:
+            host.inside(lambda: world.start(servers.tcp_server(("::", port), lambda conn, _: conn.sendall(b"hello\n"))))
 
 
 def is_refused(got):
@@ -170,21 +189,34 @@ def test_every_sample_belongs_to_an_option():
 def test_each_option_alone(world):
     healthy = Service(world, True)
     assert healthy.run(frozenset()).code == 0
-    for option in ALL_OPTIONS:
+    for option in UNICAST:
         got = healthy.run(frozenset({option}))
         assert not ignored_in_silence(healthy, option, frozenset()), option
         assert is_ignored(got, option) or option not in SPECIAL, option
-        assert is_refused(got) == (option in ("race", "retry-on", "root-hints", "tls-name", "diff")), (option, got.err)
+        assert is_refused(got) == (option in NEED_ANOTHER), (option, got.err)
         assert got.code in (0, 2) or option in ("tls", "https", "strict", "min-targets", "nagios", "expect"), option
+
+
+def faults_of(pairs, healthy, dead):
+    for pair in map(frozenset, pairs):
+        for option in pair:
+            if ignored_in_silence(healthy, option, pair - {option}):
+                yield f"{option} does nothing in: {healthy.words(pair)}\n"
+        if claims_success(dead, pair):
+            yield f"success for a dead service: {dead.words(pair)}\n"
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
 def test_each_pair_of_options(world, shard):
-    healthy, dead, faults = Service(world, True), Service(world, False), []
-    for first, second in list(itertools.combinations(GROUPS, 2))[shard::SHARDS * STRIDE]:
-        pair = first | second
-        faults += [f"{option} does nothing in: {healthy.words(pair)}" for option in pair
-                   if ignored_in_silence(healthy, option, pair - {option})]
-        if not is_refused(healthy.run(pair)) and claims_success(dead, pair):
-            faults.append(f"success for a dead service: {dead.words(pair)}")
-    assert not faults, "\n".join(faults)
+    pairs = list(itertools.combinations(UNICAST, 2))[shard::SHARDS * STRIDE]
+    assert "".join(faults_of(pairs, Service(world, True), Service(world, False))) == ""
+
+
+@pytest.mark.private_network
+@pytest.mark.parametrize("shard", range(3))
+def test_each_option_with_multicast(world, shard):
+    lan, pairs = Lan(world), [("mdns", option) for option in UNICAST][shard::3 * STRIDE]
+    Lan(world, "lan1", ["198.51.100.1/24"])
+    healthy, dead = LinkService(world, True, lan), LinkService(world, False, lan)
+    assert healthy.run(frozenset({"mdns", "connect"})).code == 0
+    assert "".join(faults_of(pairs, healthy, dead)) == ""

@@ -47,8 +47,8 @@ UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard tests/unit/*.c)))
 SIMULATION_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard tests/simulation/*.c)))
 FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(sort $(wildcard tests/fuzz/fuzz_*.c)))
 
-.PHONY: all static libraries flags check check-unit check-e2e check-sanitized check-peers \
-	sanitized test-programs fuzz fuzzers coverage bench lint manuals \
+.PHONY: all static libraries flags check check-unit check-e2e check-unit-sanitized check-e2e-sanitized \
+	check-peers test-programs fuzz fuzzers coverage bench lint manuals \
 	install uninstall dist deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
@@ -100,10 +100,9 @@ $(BUILD)/replay_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/harness.o \
     $(BUILD)/tests/fuzz/replay.o $(OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIB_LIBS)
 
-# The builds use the time that the first end-to-end run spends waiting. Under the sanitizers, all of
-# those tests would take twice as long again, so that is left to 'make check-sanitized'.
-check: check-e2e sanitized
-	$(MAKE) check-sanitized PYTEST_FLAGS='--one-in 6'
+# The sanitized build uses the time that the end-to-end tests spend waiting.
+check: $(BUILD)/srvq
+	$(MAKE) check-e2e check-unit-sanitized
 
 test-programs: $(BUILD)/unit $(BUILD)/simulation \
     $(FUZZ_TARGETS:%=$(BUILD)/replay_%)
@@ -114,7 +113,7 @@ check-unit: test-programs
 	@for name in $(FUZZ_TARGETS); do $(BUILD)/replay_$$name tests/fuzz/seeds/$$name/* || exit; done
 
 PYTEST = SRVQ=$(abspath $(BUILD)/srvq) PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m pytest -q -rs \
-	-p no:cacheprovider -n 6 $(PYTEST_FLAGS)
+	-p no:cacheprovider -n 8 $(PYTEST_FLAGS)
 
 check-e2e: $(BUILD)/srvq
 	$(PYTEST) tests/e2e
@@ -126,11 +125,11 @@ check-peers: $(BUILD)/srvq
 # This build also keeps to POSIX calls, so that both sets are tested.
 SANITIZED = BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' CPPFLAGS=-DSRVQ_PORTABLE
 
-sanitized:
-	$(MAKE) $(SANITIZED) all test-programs
+check-unit-sanitized:
+	$(MAKE) $(SANITIZED) check-unit
 
-check-sanitized:
-	SRVQ_INSTRUMENTED=1 $(MAKE) $(SANITIZED) check-unit check-e2e
+check-e2e-sanitized:
+	SRVQ_INSTRUMENTED=1 $(MAKE) $(SANITIZED) check-e2e
 
 coverage:
 	rm -f $(BUILD)/coverage/src/*.gcda $(BUILD)/coverage/src/*/*.gcda

@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import traceback
+import zlib
 
 import jsonschema
 import pytest
@@ -138,11 +139,16 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
-    items[:] = items[::config.getoption("one_in", 1)]
+    """Mixes the tests that wait with those that compute, so that all workers end at about the same time."""
+    items[:] = sorted(items[::config.getoption("one_in", 1)],
+                      key=lambda item: (not item.get_closest_marker("long"), zlib.crc32(item.nodeid.encode())))
 
 
 def pytest_configure(config):
+    # A shell starts background jobs with SIGINT ignored, and srvq would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "private_network: runs with nothing but a loopback interface of its own")
+    config.addinivalue_line("markers", "long: starts first, because it takes a large part of the whole run")
 
 
 def enter_private_network():

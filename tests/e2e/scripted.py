@@ -75,11 +75,14 @@ def script(*steps):
 
 
 def read_until(conn, pattern):
+    """A client that has sent something else is not left to wait for its time-out."""
     heard = ""
     while not re.search(pattern, heard):
+        conn.settimeout(3 if heard else None)
         if not (more := conn.recv(1)):
             raise EOFError
         heard += more.decode("latin-1")
+    conn.settimeout(None)
     return heard
 
 

@@ -92,6 +92,12 @@ certificate_fix(struct check *check, const struct trouble *t)
 	if (c->fault == FAULT_DATES)
 		return arena_printf(check->arena,
 		    "renew the certificate on %s, and have the service load it", t->host);
+	if (c->alone && !c->self_signed)
+		return arena_printf(check->arena,
+		    "%s sends no intermediate certificate. If the issuer is a public one, have it "
+		    "send "
+		    "the whole chain; if it is your own, give its certificate with --tls-ca",
+		    t->host);
 	return arena_printf(check->arena,
 	    "if clients trust %s, give its certificate with --tls-ca; if not, have %s send a whole "
 	    "chain from an issuer that they trust",

@@ -159,7 +159,7 @@ say_remark(struct check *check, const struct remark *remark)
 	if (remark->kind != check->rule->remarks || check_is_explained(check, remark->missing))
 		return;
 	if (remark->id != NULL && check_ignores(check, remark->id)) {
-		check->ignored_error |= remark->severity == SEVERITY_ERROR;
+		check->seen->ignored_error |= remark->severity == SEVERITY_ERROR;
 		return;
 	}
 	finding = check_say(check,

@@ -33,6 +33,22 @@ is_in_cluster(const struct check *check, const uint8_t *name)
 	        check_near_miss(check, NEAR_CLUSTER_API) != NULL);
 }
 
+static struct reason
+consul_reason(struct check *check, const uint8_t *name)
+{
+	struct service_name parts = service_name_of(name);
+
+	if (parts.service.len > 0 && span_is(name_label(name_parent(parts.domain)), "service"))
+		return (struct reason){"Consul has no names for the ports of a service",
+		    arena_printf(check->arena, "ask for the SRV records of %s itself",
+		        check_name(check, parts.domain)),
+		    LAYER_QUERY, NULL};
+	return (struct reason){"Consul leaves out the instances that fail a health check",
+	    "check that the service is registered under this name and tag, and that its health "
+	    "checks pass: consul catalog services -tags",
+	    LAYER_SERVICE, NULL};
+}
+
 bool
 cluster_explain(struct check *check, const struct fetch *missing, struct reason *reason)
 {
@@ -43,15 +59,17 @@ cluster_explain(struct check *check, const struct fetch *missing, struct reason 
 
 	if (name_is_consul(name) && fetch_is_denial(missing) && soa != NULL &&
 	    name_is_consul(soa->owner))
-		*reason =
-		    (struct reason){"Consul leaves out the instances that fail a health check",
-		        "check that the service is registered under this name and tag, and that "
-		        "its health checks pass: consul catalog services -tags",
-		        LAYER_SERVICE, NULL};
+		*reason = consul_reason(check, name);
 	if (zone == NULL || !name_is_safe(name))
 		return reason->fix != NULL;
 	service = service_in(check, name);
-	if ((near = check_near_miss(check, NEAR_CLUSTER_DOMAIN)) != NULL)
+	if (name_skip(name, 3) == service.full && is_in_cluster(check, name))
+		*reason = (struct reason){
+		    "That is the name of one pod, and ports are named only under a Service",
+		    arena_printf(check->arena, "give the client the name of the Service, %s",
+		        check_name(check, service.full)),
+		    LAYER_QUERY, NULL};
+	else if ((near = check_near_miss(check, NEAR_CLUSTER_DOMAIN)) != NULL)
 		*reason = (struct reason){"This cluster has another domain",
 		    arena_printf(check->arena,
 		        "use %s, or set the cluster domain in the application to match",

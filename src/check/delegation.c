@@ -37,12 +37,19 @@ is_intercepted(const struct zone *zone)
 	        (fetch_got_reply(zone->referral) && !fetch_is_authoritative(zone->referral)));
 }
 
+/* If it has the records, its failure on a name beside them shows that they are only cached. */
 static bool
 resolver_fails_on(const struct check *check, const struct zone *zone)
 {
-	EACH_INQUIRY (inquiry, check->evidence)
-		if (inquiry->zone == zone && inquiry->seen->outcome == OUTCOME_FAILED)
+	EACH_INQUIRY (inquiry, check->evidence) {
+		const struct fetch *sibling = inquiry->controls.sibling;
+
+		if (inquiry->zone == zone &&
+		    (inquiry->seen->outcome == OUTCOME_FAILED ||
+		        (fetch_has_data(inquiry->seen) && sibling != NULL &&
+		            sibling->outcome == OUTCOME_FAILED && sibling->limit == NULL)))
 			return true;
+	}
 	return false;
 }
 
@@ -146,7 +153,9 @@ say_all_lame(struct check *check, const struct zone *zone)
 	if (list[0] == '\0' || !(fails || parent_is_genuine(zone)))
 		return false;
 	finding = check_say(check, about_name(zone->name),
-	    "none of the name servers of %s answers for it, so resolvers fail:%s", name, list);
+	    "none of the name servers of %s answers for it, so resolvers fail on whatever they "
+	    "have not cached:%s",
+	    name, list);
 	finding->severity = SEVERITY_ERROR;
 	check_fix(check, finding,
 	    "load the zone %s on these servers, or change its NS records at the registrar or in "
@@ -318,6 +327,60 @@ list_missing(
 	return list;
 }
 
+/* Private zones are not delegated either, but they seldom have public servers and names. */
+static bool
+is_withdrawn(const struct zone *zone)
+{
+	if (!fetch_is_authoritative(zone->referral) ||
+	    zone->referral->outcome != OUTCOME_NXDOMAIN || name_depth(zone->parent->name) != 1 ||
+	    zone->listing == NULL || fetch_is_authoritative(zone->listing))
+		return false;
+	EACH (const struct name_server, server, zone->servers)
+		if (address_is_private(&server->at.address) ||
+		    address_is_loopback(&server->at.address))
+			return false;
+	return true;
+}
+
+static void
+say_withdrawn(struct check *check, const struct zone *zone)
+{
+	const char *name = check_name(check, zone->name);
+	struct finding *finding = check_say(check, about_name(zone->name),
+	    "the zone %s has no delegation for %s, though %s still knows the domain",
+	    check_name(check, zone->parent->name), name, check_server(check, zone->listing));
+
+	finding->confirmed = false;
+	check_fix(check, finding,
+	    "unless %s is a private domain, ask its registrar whether it has expired or is on "
+	    "hold. "
+	    "It stops working when the caches expire",
+	    name);
+	check_cite(check, finding, zone->referral);
+	check_cite(check, finding, zone->listing);
+}
+
+/* The other findings are about the new servers, and the user may be looking at the old ones. */
+static void
+say_moved(struct check *check, const struct zone *zone)
+{
+	EACH (const struct name_server, server, zone->servers) {
+		struct finding *finding;
+
+		if (!server->other_view)
+			continue;
+		finding = check_say(check, about_name(zone->name),
+		    "%s has moved to the name servers %s, which srvq has checked. %s still has the "
+		    "old ones in its cache",
+		    check_name(check, zone->name), check_data(check, zone->delegation),
+		    check_server(check, zone->listing));
+		finding->severity = SEVERITY_NOTE;
+		check_cite(check, finding, zone->referral);
+		check_cite(check, finding, zone->listing);
+		return;
+	}
+}
+
 static void
 delegation_differs(struct check *check, struct zone *zone)
 {
@@ -325,9 +388,12 @@ delegation_differs(struct check *check, struct zone *zone)
 	const struct fetch *own = NULL;
 	struct finding *finding;
 
+	if (zone->holds_set && is_withdrawn(zone))
+		say_withdrawn(check, zone);
 	if (!zone->holds_set || zone->private_copy || !parent_is_genuine(zone) ||
 	    name_depth(zone->name) < 2)
 		return;
+	say_moved(check, zone);
 	EACH (const struct name_server, server, zone->servers) {
 		if (!server->other_view && fetch_is_authoritative(server->ns) &&
 		    server->ns->records.len > 0 &&
@@ -370,8 +436,9 @@ const struct rule delegation_rules[] = {
 	.code = "delegation-differs", .severity = SEVERITY_WARNING, .layer = LAYER_AUTHORITY,
 	.summary = "The parent and the zone list different servers",
 	.reason = "Resolvers start with the parent's NS records and glue, and some then change to the "
-	    "zone's own. A server that only one of them lists is easily forgotten. A private copy "
-	    "of a zone is not reported.",
+	    "zone's own. A server that only one of them lists is easily forgotten. A domain that "
+	    "its top-level domain no longer has, but the resolver still knows, is reported too. A "
+	    "private copy of a zone is not.",
 	.source = "RFC 1034, section 4.2.2",
 	.faulty = HEALTHY "; the parent also lists an old server\n",
 	.corrected = HEALTHY "; the parent and the zone list the same servers\n",

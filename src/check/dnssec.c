@@ -144,6 +144,31 @@ say_broken(struct check *check, const struct zone *zone, struct flaw flaw, const
 	check_cite(check, finding, zone->ds);
 }
 
+/* A server that also resolves for this machine may have an unsigned view for the inside. */
+static bool
+may_be_inner_view(const struct check *check, const struct zone *zone, const struct fetch *keys)
+{
+	EACH_INQUIRY (inquiry, check->evidence)
+		if (inquiry->zone == zone && !fetch_is_answered(inquiry->seen))
+			return false;
+	return keys->records.len == 0 && keys->answer->flags & FLAG_RA;
+}
+
+static void
+say_inner_view(struct check *check, const struct zone *zone, const struct name_server *server)
+{
+	struct finding *finding = check_say(check, about_name(zone->name),
+	    "%s has a DS record, but %s shows this machine an unsigned version of the zone",
+	    check_name(check, zone->name), check_name_server(check, server));
+
+	finding->severity = SEVERITY_NOTE;
+	finding->confirmed = false;
+	finding->fix = "that is no fault if the server has a view for its own network. To be sure, "
+	               "run the check from outside";
+	check_cite(check, finding, server->keys);
+	check_cite(check, finding, zone->ds);
+}
+
 /* Only the highest broken link is reported, as nothing below it can be validated anyway. */
 static void
 judge_chain(struct check *check, struct zone *zone)
@@ -168,6 +193,10 @@ judge_chain(struct check *check, struct zone *zone)
 		if (server->other_view || !server_has_zone(server, zone) ||
 		    !fetch_is_authoritative(server->keys))
 			continue;
+		if (may_be_inner_view(check, zone, server->keys)) {
+			say_inner_view(check, zone, server);
+			break;
+		}
 		flaw = flaw_at(check, zone, server);
 		sound += flaw.what == NULL;
 		if (flaw.what != NULL && broken == NULL) {
@@ -244,7 +273,17 @@ say_rejected(struct check *check, const struct fetch *seen, const struct inquiry
 	check_cite(check, finding, seen);
 	check_cite(check, finding, inquiry ? inquiry->controls.unchecked : NULL);
 	finding->confirmed = is_private_zone(zone);
-	if (finding->confirmed) {
+	if (inquiry != NULL && fetch_has_rcode(check->evidence->root, RCODE_SERVFAIL) &&
+	    fetch_is_answered(check->evidence->root_unchecked)) {
+		finding->layer = LAYER_RESOLVER;
+		finding->confirmed = true;
+		check_fix(check, finding,
+		    "%s cannot validate the root zone either. Check its clock, its trust anchor, "
+		    "and "
+		    "that its forwarder passes DNSSEC records on",
+		    server);
+		check_cite(check, finding, check->evidence->root);
+	} else if (finding->confirmed) {
 		finding->layer = LAYER_RESOLVER;
 		check_fix(check, finding,
 		    "the public DNS does not lead to this version of %s, so exempt it from "

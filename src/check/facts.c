@@ -14,10 +14,12 @@ all_addresses(const struct fetch *fetch, bool (*test)(const struct address *addr
 	return fetch->records.len > 0;
 }
 
+/* What protection against DNS rebinding removes. */
 static bool
 is_inside(const struct address *address)
 {
-	return address_is_private(address) || address_is_loopback(address);
+	return address_is_private(address) || address_is_loopback(address) ||
+	    address_is_example(address);
 }
 
 static bool
@@ -144,18 +146,19 @@ of_domain(const struct evidence *evidence)
 	const struct inquiry *address = evidence->domain_address;
 	const struct fetch *soa = evidence->domain_soa;
 	bool resolves = address != NULL && address->seen->records.len > 0;
-	bool no_zone = fetch_is_denial(soa) &&
+	bool unpublished = address != NULL && address->lead != NULL &&
+	    fetch_is_denial(address->lead->fetch) &&
+	    address->lead->fetch->outcome == OUTCOME_NXDOMAIN;
+	bool no_zone = fetch_is_denial(soa) && !name_is_consul(soa->question.name) &&
 	    (soa->answer->soa == NULL || name_depth(soa->answer->soa->owner) < 2);
 
 	return fact_if(
 	           fetch_is_denial(evidence->root) || fetch_has_rcode(evidence->root, RCODE_NOTIMP),
 	           ROOT_DENIED) |
 	    fact_if(resolves, DOMAIN_RESOLVES) |
-	    fact_if(resolves &&
-	            (address->lead ? address->local && fetch_is_denial(address->lead->fetch) &&
-	                        address->lead->fetch->outcome == OUTCOME_NXDOMAIN
-	                           : no_zone),
-	        DOMAIN_COPIED);
+	    fact_if(resolves && (address->lead ? address->local && unpublished : no_zone),
+	        DOMAIN_COPIED) |
+	    fact_if(unpublished && !fetch_is_answered(address->seen), DOMAIN_FORWARDED);
 }
 
 static unsigned
@@ -189,5 +192,5 @@ facts_gather(const struct check *check, const struct inquiry *inquiry)
 		            (finding->layer == LAYER_AUTHORITY &&
 		                finding->severity == SEVERITY_ERROR)),
 		    ZONE_FAULTY);
-	return facts | fact_if(check->ignored_error, ZONE_FAULTY);
+	return facts | fact_if(check->seen->ignored_error, ZONE_FAULTY);
 }

@@ -2,16 +2,28 @@
 #include "check/examples.h"
 #include "check/rules.h"
 
+/* The SRV name for the very transport and domain that clients fall back to. */
+static const uint8_t *
+name_to_publish(struct check *check, const struct entry *entry, const struct fetch *missing)
+{
+	const uint8_t *name = check->report->query.kind == QUERY_PROFILE &&
+	        entry->service != NULL && entry->service->labels != NULL && entry->domain != NULL
+	    ? name_under(check->arena, entry->service->labels, entry->domain)
+	    : NULL;
+
+	return name ? name : missing->question.name;
+}
+
 static void
 fallback_used(struct check *check)
 {
 	const struct report *report = check->report;
 	const struct entry *entry = report->entries.at;
+	const struct near_miss *above = check_near_miss(check, NEAR_ABOVE);
 	const struct fetch *missing;
 	struct finding *finding;
 
-	if (report->entries.len == 0 || entry->source != ENTRY_FALLBACK || entry->rr != NULL ||
-	    report->query.listed || report->query.unasked)
+	if (!report_falls_back(report) || report->query.listed || report->query.unasked)
 		return;
 	if ((missing = unexplained_set(check)) == NULL && report->sets.len > 0)
 		return;
@@ -21,10 +33,16 @@ fallback_used(struct check *check)
 	        ? "usable HTTPS"
 	        : "SRV",
 	    entry->host->text, entry->port);
-	if (missing != NULL && missing->question.type == TYPE_SRV && fetch_is_denial(missing))
-		check_fix(check, finding,
-		    "if the server is elsewhere or on another port, publish an SRV record at %s",
-		    check_name(check, missing->question.name));
+	if (missing == NULL || missing->question.type != TYPE_SRV || !fetch_is_denial(missing) ||
+	    has_misplaced_set(check))
+		return;
+	check_fix(check, finding,
+	    "if the server is elsewhere or on another port, publish an SRV record at %s%s",
+	    check_name(check, name_to_publish(check, entry, missing)),
+	    above ? arena_printf(check->arena,
+	                ". The one at %s is only for clients that are given that domain",
+	                check_name(check, above->fetch->question.name))
+	          : "");
 }
 
 static bool

@@ -135,7 +135,7 @@ check_say(struct check *check, struct subject subject, const char *format, ...)
 	va_end(args);
 	hash = table_hash(finding.message, strlen(finding.message)) + finding.place.line;
 	if (check_ignores(check, finding.code)) {
-		check->ignored_error |= is_record_error(&finding);
+		check->seen->ignored_error |= is_record_error(&finding);
 	} else if (table_find(&check->said, hash, same_finding, &finding) == NULL) {
 		finding.confirmed =
 		    cite_and_confirm(check, &finding, subject) || rule->layer != LAYER_RECORDS;
@@ -213,7 +213,7 @@ check_has_record_error(const struct check *check)
 	EACH (const struct finding, finding, check->seen->findings)
 		if (is_record_error(finding))
 			return true;
-	return check->ignored_error;
+	return check->seen->ignored_error;
 }
 
 const struct near_miss *

@@ -18,7 +18,6 @@ struct check {
 	struct table causes;  /* The questions whose outcome a finding has explained. */
 	struct table said;    /* The findings so far, so that none is added twice. */
 	bool from_responders; /* The answers are multicast DNS, to which few rules apply. */
-	bool ignored_error;   /* --ignore has dropped an error about the records or the query. */
 	struct finding spare; /* Stands in for a finding that is ignored or repeated. */
 	/* The inquiries where the resolver has an old copy. Their fix depends on other findings. */
 	VEC(const struct inquiry *) stale;

@@ -187,11 +187,11 @@ may_be_inside(
 	    !address_is_private(server) && !address_is_loopback(server);
 }
 
-static bool
-is_misplaced(const struct check *check)
+bool
+has_misplaced_set(const struct check *check)
 {
 	return check_near_miss(check, NEAR_LABELS) || check_near_miss(check, NEAR_SUBDOMAIN) ||
-	    check_near_miss(check, NEAR_BARE);
+	    check_near_miss(check, NEAR_TRANSPORT) || check_near_miss(check, NEAR_BARE);
 }
 
 static struct reason
@@ -202,7 +202,7 @@ plain_reason(struct check *check, const struct fetch *missing)
 	bool dangling = !fetch_is_missing(missing);
 	const char *record;
 
-	if (!dangling && is_misplaced(check))
+	if (!dangling && has_misplaced_set(check))
 		return (struct reason){NULL,
 		    "move the misplaced records, as the other finding says", LAYER_RECORDS, NULL};
 	if (near != NULL && !dangling)
@@ -271,6 +271,27 @@ no_address(struct check *check)
 	    check_query_name(check));
 }
 
+/* A domain may well have no services, but then nothing has been checked. */
+static void
+nothing_discovered(struct check *check)
+{
+	const struct report *report = check->report;
+	const struct fetch *apex = report->fetches;
+	struct finding *finding;
+
+	if (report->status == STATUS_FAILURE || check_is_explained(check, apex))
+		return;
+	finding = check_say(check, (struct subject){.name = report->name, .fetch = apex},
+	    "%s, so there is nothing to check", report->reason);
+	finding->layer = LAYER_QUERY;
+	if (report->status == STATUS_NODATA && check->options->min_targets == 0)
+		finding->severity = SEVERITY_WARNING;
+	check_fix(check, finding,
+	    "check the spelling. If a service should be there, check its whole name:\n"
+	    "srvq --check _SERVICE._tcp.%s",
+	    check_query_name(check));
+}
+
 const struct fetch *
 unexplained_set(const struct check *check)
 {
@@ -310,6 +331,10 @@ no_records(struct check *check)
 	    (check->seen->query.kind == QUERY_DISCOVER && check->seen->status == STATUS_OK) ||
 	    check_has_record_error(check))
 		return;
+	if (report->query.kind == QUERY_DISCOVER && report->sets.len == 0) {
+		nothing_discovered(check);
+		return;
+	}
 	if (report->query.kind == QUERY_DIRECT || report->sets.len == 0) {
 		no_address(check);
 		return;
@@ -353,7 +378,8 @@ const struct rule missing_rules[] = {
 	.reason = "The name does not exist, or has no records of the type, and no other finding "
 	    "explains that. The finding says what exists instead: records for another transport, "
 	    "the name with a search domain behind it, a twin Service in Kubernetes, or the "
-	    "address that clients fall back to.",
+	    "address that clients fall back to. For an account or --discover, it is a warning if "
+	    "the domain exists but has no services.",
 	.source = "RFC 2782, Usage rules",
 	.faulty = "_sip._tcp SRV 10 50 5060 sip1\n" HOST,
 	.corrected = HEALTHY,

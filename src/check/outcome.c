@@ -17,10 +17,11 @@ too_few_targets(struct check *check)
 	    (report->status != STATUS_OK && report->status != STATUS_UNREACHABLE &&
 	        (report->status != STATUS_NOT_OFFERED || report->query.listed)))
 		return;
-	if ((usable = report_standing(report)) >= check->options->min_targets)
+	if ((usable = report_standing(report, check->options->min_targets)) >=
+	    check->options->min_targets)
 		return;
 	finding = check_say(check, about_query(check),
-	    "%s has %zu usable target%s, and at least %zu are wanted", check_query_name(check),
+	    "%s has %zu usable target%s, but --min-targets asks for %zu", check_query_name(check),
 	    usable, PLURAL(usable), check->options->min_targets);
 	finding->fix = arena_printf(check->arena,
 	    "add targets to %s, or repair those that are not usable", check_query_name(check));
@@ -44,6 +45,13 @@ next_step(struct check *check, const struct fetch *fetch)
 		return arena_printf(check->arena,
 		    "run --check, which tells whether %s or the zone of %s is at fault",
 		    check_server(check, fetch), name);
+	if (check->evidence != NULL && fetch_has_rcode(fetch, RCODE_REFUSED) &&
+	    fetch_has_rcode(check->evidence->root, RCODE_REFUSED))
+		return arena_printf(check->arena,
+		    "%s refuses questions about the root too, so it does not resolve for this "
+		    "machine. Its access list may leave this machine out, it may have no upstream "
+		    "server, or it may serve only its own zones",
+		    check_server(check, fetch));
 	return arena_printf(check->arena,
 	    "the fault may be in %s or in the servers of the zone. To tell which, ask another "
 	    "resolver about %s with @SERVER, or start at the root with --trace",

@@ -249,6 +249,10 @@ say_misplaced(struct check *check, const struct fetch *fetch)
 	if (span_starts(name_label(name), "__"))
 		say_unasked(check, fetch, "it starts with two underscores",
 		    single_underscores(check, name));
+	else if (span_is(name_label(name_skip(name, 2)), "@"))
+		say_unasked(check, fetch,
+		    "its name has an @, which means the domain only if it stands alone",
+		    name_join(check->arena, name, name_skip(name, 2), name_skip(name, 3)));
 	else if (meant != NULL)
 		say_unasked(
 		    check, fetch, "a subdomain stands between its service and protocol", meant);
@@ -270,8 +274,9 @@ owner_labels(struct check *check, const struct set *set)
 	struct span service, protocol;
 	const char *fault;
 
-	say_near_miss(check, fetch, NEAR_LABELS, "the name does not start with _SERVICE._PROTOCOL");
+	say_near_miss(check, fetch, NEAR_LABELS, "the name is not _SERVICE._PROTOCOL.DOMAIN");
 	say_near_miss(check, fetch, NEAR_SUBDOMAIN, "the subdomain is in the wrong place");
+	say_near_miss(check, fetch, NEAR_TRANSPORT, "this service does not use that transport");
 	say_near_miss(check, fetch, NEAR_BARE, "the name lacks _SERVICE._PROTOCOL in front");
 	if (fetch->question.type != TYPE_SRV || fetch->records.len == 0 || set->by_naptr)
 		return;
@@ -368,7 +373,8 @@ const struct rule owner_rules[] = {
 }, {
 	.code = "owner-labels", .severity = SEVERITY_WARNING, .layer = LAYER_RECORDS,
 	.summary = "The first labels are misplaced, repeated, or lack an underscore",
-	.reason = "Clients ask for _service._protocol.domain and nothing else. Wildcards, names that a NAPTR "
+	.reason = "Clients ask for _service._protocol.domain and nothing else. If a name is missing, srvq "
+	    "also looks under the transport that its service does not use. Wildcards, names that a NAPTR "
 	    "record points at, and the names of Consul and Kubernetes are not reported.",
 	.source = "RFC 2782, The format of the SRV RR",
 	.faulty = "_udp._sip SRV 10 50 5060 sip1\n" HOST,

@@ -100,8 +100,8 @@ probed_what_works(struct check *check, const struct trouble *t)
 		    "; it works when asked for the name %s, but clients ask for %s", remedy->name,
 		    remedy->usual_name);
 	case REMEDY_PORT:
-		return arena_printf(check->arena,
-		    "; the usual port %u of the same host answers (%s)", remedy->at.port,
+		return arena_printf(check->arena, "; %sport %u of the same host answers (%s)",
+		    remedy->at.port == t->entry->service->port ? "the usual " : "", remedy->at.port,
 		    remedy->detail);
 	case REMEDY_ADDRESS:
 		return arena_printf(check->arena, "; %s itself answers on that port, at %s (%s)",
@@ -128,6 +128,11 @@ probed_remedy(struct check *check, const struct trouble *t)
 	if (remedy->kind == REMEDY_ADDRESS)
 		change = arena_printf(check->arena,
 		    "make %s. the record's target, or give %s that address", remedy->name, t->host);
+	else if (t->entry->source == ENTRY_FALLBACK)
+		change = arena_printf(check->arena,
+		    "write it as %s:%u wherever it is given, or publish an SRV record with that "
+		    "port",
+		    t->host, remedy->at.port);
 	else
 		change =
 		    arena_printf(check->arena, "change the port from %u to %u %s", t->result->port,

@@ -52,6 +52,8 @@ const struct protocol_rule protocol_rules[] = {
 	    "Clients accept only that port. It is an error if no record has it."},
 	{"ceph-two-ports", "A Ceph monitor is listed with two ports",
 	    "Ceph keeps only one record for each host."},
+	{"dav-path", "The TXT record of CalDAV or CardDAV has a URL in place of a path",
+	    "Clients take the host and the port from the SRV record, and only the path from TXT."},
 	{"half-registered", "A server is listed under only some names of its domain",
 	    "Active Directory and FreeIPA list each server under all of them. One that is missing "
 	    "from some was not registered in full, or not removed in full."},
@@ -70,7 +72,8 @@ const struct protocol_rule protocol_rules[] = {
 	{"matrix-srv-unused", "Matrix has SRV records that homeservers never use",
 	    "The file /.well-known/matrix/server comes first, and names another server."},
 	{"matrix-well-known", "The delegation file of Matrix is broken",
-	    "Homeservers pass over a file that they cannot read, and go on to the SRV records."},
+	    "Homeservers pass over a file that they cannot read, and go on to the SRV records. It is an "
+	    "error if the file names a host without an address."},
 	{"mongodb-options", "The options of a MongoDB URI contradict each other",
 	    "Drivers refuse to connect with them."},
 	{"mongodb-parent", "A MongoDB seed is outside the parent domain",

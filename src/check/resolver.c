@@ -47,6 +47,11 @@ static const struct cause lacks[] = {
 	.fix = "give the program another resolver. To check the records themselves, name that resolver "
 	    "with @SERVER",
 }, {
+	.all = FAILS | DOMAIN_FORWARDED, .severity = SEVERITY_ERROR, .unsure = true, .hides_zone = true, .control = CITE_DOMAIN,
+	.message = "{R} fails on names under {D}, and the public DNS has no such domain",
+	.fix = "if {D} is a private domain, {R} probably forwards it to a server that is gone or "
+	    "refuses. Look at its forwarder for {D}. To check the records, name that server with @SERVER",
+}, {
 	.all = DENIES | BESIDE_LOCAL, .severity = SEVERITY_NOTE, .message = SPLIT_HORIZON,
 }, {
 	.all = DIFFERS | ADDRESS | EMPTY | ZONE_PRIVATE, .none = ZONE_SOA, .severity = SEVERITY_ERROR,
@@ -54,15 +59,16 @@ static const struct cause lacks[] = {
 	.fix = "exempt {Z} at {R}: rebind-domain-ok=/{Z}/ in dnsmasq, private-domain in Unbound, "
 	    "or the router's list of exceptions",
 }, {
-	.all = DIFFERS | SAYS_BLOCKED, .severity = SEVERITY_ERROR,
-	.message = "{R} blocks {B} by a rule of its own, such as a block list",
-	.fix = "allow {B} in the block list of {R}, or use another resolver",
-}, {
 	.all = ADDRESS | EMPTY | NO_SOA | ZONE_UNKNOWN | OTHER_TYPE_PASSES, .severity = SEVERITY_ERROR,
 	.unsure = true, .control = CITE_OTHER_TYPE,
 	.message = "{R} has no address for {N}, but that denial does not come from the zone",
-	.fix = "the resolver may remove private addresses, as protection against DNS rebinding does, "
-	    "or block the name. Ask one of the zone's own servers with @SERVER to see the real answer",
+	.fix = "ask one of the zone's own servers with @SERVER. If the address is private, {R} removes "
+	    "it as protection against DNS rebinding, and needs an exception (rebind-domain-ok in "
+	    "dnsmasq). Otherwise it blocks the name",
+}, {
+	.all = DIFFERS | SAYS_BLOCKED, .severity = SEVERITY_ERROR,
+	.message = "{R} blocks {B} by a rule of its own, such as a block list",
+	.fix = "allow {B} in the block list of {R}, or use another resolver",
 }, {
 	.all = DIFFERS | NO_SOA | ROOT_DENIED | DOMAIN_RESOLVES, .none = ADDRESS | TYPE_PASSES, .severity = SEVERITY_ERROR, .control = CITE_DOMAIN,
 	.message = "{R} has the address of {D}, but denies {T} records and even the root's NS "
@@ -71,7 +77,7 @@ static const struct cause lacks[] = {
 	.fix = "give the program another resolver, for example with docker run --dns. To check the "
 	    "records themselves, name that resolver with @SERVER",
 }, {
-	.all = DIFFERS | NO_SOA | SIBLING_ALIKE | OTHER_TYPE_PASSES, .none = ADDRESS | TYPE_PASSES, .severity = SEVERITY_ERROR,
+	.all = DIFFERS | NO_SOA | SIBLING_ALIKE | OTHER_TYPE_PASSES, .none = ADDRESS | TYPE_PASSES | DOMAIN_COPIED, .severity = SEVERITY_ERROR,
 	.message = "{R} filters {T} records: it answers for other types, but denies this one "
 	    "without asking the servers of {Z}",
 	.fix = "use another resolver, or turn the filter off at {R}. In dnsmasq it is filterwin2k or "
@@ -238,10 +244,11 @@ say_cause(
 	finding->fix = cause->fix ? fill_in(check, inquiry, cause->fix) : NULL;
 	finding->confirmed = !cause->unsure;
 	finding->severity = cause->severity;
-	/* If the lookup succeeds all the same, clients only lose time. */
+	/* If the lookup succeeds all the same, clients only lose time, or take the fallback. */
 	if (check->seen->status == STATUS_OK && !(facts & (ZONE_HAS | ADDRESS)))
-		finding->severity =
-		    MIN(finding->severity, facts & PUBLIC_HAS ? SEVERITY_NOTE : SEVERITY_WARNING);
+		finding->severity = MIN(finding->severity,
+		    facts & PUBLIC_HAS && !report_falls_back(check->seen) ? SEVERITY_NOTE
+		                                                          : SEVERITY_WARNING);
 	if (facts & ADDRESS && facts & ZONE_DENIES && facts & FAILS && facts & OTHER_TYPE_PASSES)
 		finding->severity = SEVERITY_WARNING;
 	check_cite(check, finding, cited[cause->control]);

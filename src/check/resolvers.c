@@ -135,10 +135,15 @@ say_differs(struct check *check, const struct inquiry *inquiry, const struct fet
 	    check_server(check, has), check_server(check, denies),
 	    fetch_is_denial(denies) ? "denies" : "fails on");
 
-	check_fix(check, finding,
-	    "list only resolvers that know %s, or have %s forward its domain to %s",
-	    check_name(check, inquiry->name), check_server(check, denies),
-	    check_server(check, has));
+	if (fetch_is_denial(denies))
+		check_fix(check, finding,
+		    "list only resolvers that know %s, or have %s forward its domain to %s",
+		    check_name(check, inquiry->name), check_server(check, denies),
+		    check_server(check, has));
+	else
+		check_fix(check, finding,
+		    "run the check again with @%s, which looks for the reason why it fails",
+		    check_server(check, denies));
 	check_cite(check, finding, has);
 	check_cite(check, finding, denies);
 	if (!fetch_has_data(inquiry->seen)) {

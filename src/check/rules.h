@@ -22,6 +22,8 @@ void probes_not_checked(struct check *check);
  * the first SRV set, because NAPTR records are mostly optional.
  */
 const struct fetch *unexplained_set(const struct check *check);
+/* Whether the records of a missing name have been found under a name that no client asks for. */
+bool has_misplaced_set(const struct check *check);
 /* Where the second copy starts, if the name ends in one domain twice. */
 const uint8_t *doubled_suffix(const uint8_t *name);
 /* The TCP exchange that failed after a truncated reply, and so failed the fetch; or NULL. */

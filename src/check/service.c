@@ -90,8 +90,10 @@ say_no_tls(struct check *check, const struct trouble *t)
 	check_say(check, about_entry(check, t->entry),
 	    "%s does not offer TLS (%s), so clients refuse it or send passwords in the clear",
 	    t->where, t->result->detail)
-	    ->fix = arena_printf(
-	    check->arena, "give the service on %s a certificate, and turn STARTTLS on", t->host);
+	    ->fix = t->result->fix
+	    ? service_fix(check, t)
+	    : arena_printf(check->arena,
+	          "give the service on %s a certificate, and turn STARTTLS on", t->host);
 }
 
 static void
@@ -183,7 +185,8 @@ const struct rule service_rules[] = {
 	.code = "tls-not-offered", .severity = SEVERITY_WARNING, .layer = LAYER_SERVICE,
 	.summary = "A target does not offer STARTTLS",
 	.reason = "Many clients refuse to go on, and the others send passwords in the clear. The target "
-	    "stays up. In LDAP, TLS is optional, and this is not reported.",
+	    "stays up. A redirect from HTTPS to plain HTTP counts too. In LDAP, TLS is optional, and "
+	    "this is not reported.",
 	.source = "RFC 8314, section 4",
 	.faulty = "_imap._tcp SRV 10 50 143 sip1\n" LOOPBACK "; the server refuses STARTTLS\n",
 	.corrected = "_imap._tcp SRV 10 50 143 sip1\n" LOOPBACK "; the server takes STARTTLS\n",
@@ -194,7 +197,8 @@ const struct rule service_rules[] = {
 	.summary = "A target does not answer in one of the ways that clients use",
 	.reason = "It does not answer QUIC although its record offers h3, or it is a domain controller "
 	    "that does not answer the LDAP ping over UDP, or a Minecraft server that answers for "
-	    "only one of its two names. A target that does not answer at all is target-down.",
+	    "only one of its two names, or a DAV server that lacks the path in its TXT record. A "
+	    "target that does not answer at all is target-down.",
 	.source = "RFC 9000, section 6, and MS-ADTS, section 6.3.3",
 	.faulty = "_minecraft._tcp SRV 0 0 25565 sip1\n" LOOPBACK "; the router knows only sip1.example.com\n",
 	.corrected = "_minecraft._tcp SRV 0 0 25565 sip1\n" LOOPBACK "; the router also knows example.com\n",

@@ -106,12 +106,18 @@ fields_swapped(struct check *check, const struct set *set)
 		meant.port = first ? srv.priority : srv.weight;
 		meant.priority = first ? srv.weight : srv.priority;
 		meant.weight = srv.port;
+		/* dnsmasq takes the port first, so all three move if they are typed as in a zone.
+		 */
+		if (!first && rr->place.form == FORM_DNSMASQ)
+			meant = (struct srv){srv.port, srv.priority, srv.weight, srv.target};
 		finding = check_say(check, about_record(rr),
 		    "%s has %u, which looks like a port, as its %s, so clients connect to %s on "
 		    "port %u",
 		    check_name(check, rr->owner), meant.port, first ? "priority" : "weight",
 		    check_name(check, srv.target), srv.port);
-		finding->fix = "write the numbers in the order priority, weight, port";
+		finding->fix = rr->place.form == FORM_DNSMASQ
+		    ? "write the numbers in the order port, priority, weight"
+		    : "write the numbers in the order priority, weight, port";
 		check_change(check, finding, rr, rr_with_srv(check->arena, rr, meant));
 	}
 }

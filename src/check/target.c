@@ -2,6 +2,9 @@
 #include "check/examples.h"
 #include "check/rules.h"
 
+#define SINGLE_LABEL_FIX \
+	"remove its final dot so that the origin is added, or write the name in full"
+
 static bool
 is_srv(const struct entry *entry)
 {
@@ -76,49 +79,39 @@ replacement_is_address(struct check *check, const struct step *step)
 		check_explain(check, step->found);
 }
 
-/* Whether the labels of `name` before `origin` look like a full name by themselves. */
+/* A label such as dev is taken for a top-level domain only if the zone has no such subdomain. */
 static bool
-is_full_name(const uint8_t *name, const uint8_t *origin)
+lacks_subdomain(const struct check *check, const struct host *host)
 {
-	size_t labels = name_depth(name) - name_depth(origin);
-	struct span last = name_label(name_skip(name, labels - 1));
-
-	if (labels >= 2 && span_among(last, "com net org edu gov mil info biz io arpa local"))
-		return true;
-	/* pbx.eu.example.com is more likely a region, so a country's code needs one label more. */
-	return labels >= 3 &&
-	    span_among(last,
-	        "at au be br ca ch cn co cz de dk es eu fi fr in it jp me nl no nz pl ru se uk us "
-	        "za");
+	EACH (const struct near_miss, miss, check->report->near_misses)
+		if (miss->kind == NEAR_LAST_LABEL && miss->missing == host->asked[0])
+			return miss->fetch->outcome == OUTCOME_NXDOMAIN ||
+			    fetch_is_wildcard(miss->fetch);
+	return false;
 }
 
-static bool
-is_from_wildcard(const struct host *host)
+/* Where the origin starts that a missing final dot has put behind the target; or NULL. */
+static const uint8_t *
+added_origin(const struct check *check, const struct entry *entry)
 {
-	return fetch_is_wildcard(host_any_asked(host));
+	const struct host *host = entry->host;
+	const uint8_t *owner = entry->rr->owner, *origin = doubled_suffix(host->name);
+	bool absent = host_lacks_own_address(host), sure;
+
+	if (origin != NULL && name_within(owner, origin) && (name_depth(origin) >= 2 || absent))
+		return origin;
+	origin = absent ? name_added_origin(host->name, owner, &sure) : NULL;
+	return origin != NULL && (sure || lacks_subdomain(check, host)) ? origin : NULL;
 }
 
 static bool
 target_origin_doubled(struct check *check, const struct entry *entry)
 {
-	const uint8_t *name = entry->host->name,
-	              *origin = has_target(entry) && !name_equal(name, entry->rr->owner)
-	    ? doubled_suffix(name)
-	    : NULL;
-	bool absent = has_target(entry) && !name_equal(name, entry->rr->owner) &&
-	    ((entry->state == STATE_NO_ADDRESS && host_is_absent(entry->host)) ||
-	        is_from_wildcard(entry->host));
+	const uint8_t *name = entry->host->name, *origin, *meant;
 	struct finding *finding;
-	const uint8_t *meant;
 
-	if (origin != NULL &&
-	    (!name_within(entry->rr->owner, origin) || (name_depth(origin) < 2 && !absent)))
-		origin = NULL;
-	for (const uint8_t *up = name_parent(name); absent && !origin && !name_is_root(up);
-	     up = name_parent(up))
-		if (name_within(entry->rr->owner, up) && is_full_name(name, up))
-			origin = up;
-	if (origin == NULL)
+	if (!has_target(entry) || name_equal(name, entry->rr->owner) ||
+	    (origin = added_origin(check, entry)) == NULL)
 		return false;
 	meant = name_join(check->arena, name, origin, NAME_ROOT);
 	finding = check_say(check, about_record(entry->rr),
@@ -142,8 +135,21 @@ target_unsafe(struct check *check, const struct entry *entry)
 		    "the target %s of %s is not a valid host name. Clients reject it, and srvq "
 		    "never hands it to a script",
 		    entry->host->text, owner_of(check, entry))
-		    ->fix = "use only letters, digits and hyphens, with no hyphen in front";
+		    ->fix = strstr(entry->host->text, "\\058") != NULL /* A colon. */
+		    ? "give only the host's name, without a port or the other parts of a URL"
+		    : "use only letters, digits and hyphens, with no hyphen in front";
 	return entry->state == STATE_UNSAFE;
+}
+
+static const char *
+advice_without_address(struct check *check, const struct entry *entry, const uint8_t *end)
+{
+	if (entry->source == ENTRY_SVCB && span_starts(name_label(end), "_"))
+		return "name a host as the target: \".\" stands for the owner, underscores and all";
+	if (name_depth(end) == 1)
+		return SINGLE_LABEL_FIX;
+	return arena_printf(check->arena,
+	    "add an address for %s, or remove the records that name it", check_name(check, end));
 }
 
 static bool
@@ -167,10 +173,7 @@ target_no_address(struct check *check, const struct entry *entry)
 	                                 "only through names below it",
 	                                 check_name(check, asked->answer->blocker))
 	                           : "")
-	    ->fix = entry->source == ENTRY_SVCB && end[0] == '_'
-	    ? "name a host as the target: \".\" stands for the owner, underscores and all"
-	    : arena_printf(
-	          check->arena, "add an address for %s, or remove the records that name it", end);
+	    ->fix = advice_without_address(check, entry, asked->end);
 	return true;
 }
 
@@ -195,6 +198,17 @@ target_bad_address(struct check *check, const struct entry *entry)
 	return false;
 }
 
+/* Whether clients may look for the target's name in a certificate. */
+static bool
+may_certify_target(const struct entry *entry)
+{
+	enum certified name = entry_certificate_rule(entry).name;
+
+	return name == CERTIFIED_TARGET || name == CERTIFIED_EITHER ||
+	    (name == CERTIFIED_UNKNOWN && entry->service != NULL &&
+	        entry->service->flags & SERVICE_SECURE);
+}
+
 static bool
 target_is_alias(struct check *check, const struct entry *entry)
 {
@@ -209,9 +223,13 @@ target_is_alias(struct check *check, const struct entry *entry)
 	    "it",
 	    entry->host->text, owner_of(check, entry), check_name(check, asked->end));
 	finding->fix = "make a host with addresses of its own the target";
-	/* Where clients look for the target in the certificate, that may name only the alias. */
-	if (asked->outcome != OUTCOME_FAILED && !fetch_is_wildcard(asked) &&
-	    (entry->protocol == NULL || entry->protocol->certificate.name != CERTIFIED_TARGET))
+	if (may_certify_target(entry))
+		check_fix(check, finding,
+		    "give %s addresses of its own in place of the alias. Make %s the target only "
+		    "if "
+		    "the server's certificate has that name",
+		    entry->host->text, check_name(check, asked->end));
+	else if (asked->outcome != OUTCOME_FAILED && !fetch_is_wildcard(asked))
 		retarget(check, finding, entry->rr, asked->end);
 	return false;
 }
@@ -227,8 +245,7 @@ target_not_hostname(struct check *check, const struct entry *entry)
 		check_say(check, about_record(entry->rr),
 		    "the target %s is a single label, which clients look up as a top-level domain",
 		    host->text)
-		    ->fix =
-		    "remove its final dot so that the origin is added, or write the name in full";
+		    ->fix = SINGLE_LABEL_FIX;
 		return true;
 	}
 	if (strchr(host->text, '_') != NULL)
@@ -256,7 +273,8 @@ const struct rule target_rules[] = {
 	.summary = "A missing final dot put the origin behind the target",
 	.reason = "In a zone file, and in many DNS panels, a name without a final dot is relative. A target "
 	    "written in full then gets the origin added. If a wildcard makes that name resolve, clients "
-	    "reach the wrong host.",
+	    "reach the wrong host. A last label such as dev or us counts as a top-level domain only if "
+	    "the zone has no subdomain of that name.",
 	.source = "RFC 1035, section 5.1",
 	.faulty = "_sip._udp SRV 10 50 5060 sip1.example.com\n" HOST,
 	.corrected = "_sip._udp SRV 10 50 5060 sip1.example.com.\n" HOST,

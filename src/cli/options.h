@@ -12,7 +12,7 @@ struct words {
 
 /* As typed: what is not given is zero. */
 struct options {
-	struct words queries, servers, zones, files, ignore;
+	struct words queries, servers, zones, files, ignore, expect;
 	const char *service, *profile, *type, *class, *column;
 	bool naptr, discover;
 	const char *naptr_service, *naptr_input, *enum_suffix, *transports, *site, *role, *client;
@@ -38,7 +38,6 @@ struct options {
 	const char *template, *color;
 
 	bool check, strict, no_authority, prometheus, diff, nsupdate;
-	const char *expect;
 	usec wait;
 	uint64_t min_targets, authority_port;
 

@@ -94,7 +94,7 @@ const struct option option_table[] = {
 	{OPTION_HEADING, .help = "Diagnostics"},
 	{OPTION_FLAG, AT(check), 0, "check", .help = "look for faults, and say how to fix them", .use = FOR_LOOKUPS, COMMON},
 	{OPTION_FLAG, AT(strict), 0, "strict", .help = "fail on warnings too", .use = FOR_LOOKUPS},
-	{OPTION_TEXT, AT(expect), 0, "expect", "FILE", .help = "compare what is served with this file", .use = FOR_LOOKUPS},
+	{OPTION_LIST, AT(expect), 0, "expect", "FILE", .help = "compare what is served with this file", .use = FOR_LOOKUPS},
 	{OPTION_SECONDS, AT(wait), 0, "wait", "S", .help = "repeat for up to S seconds, until all is well", .use = FOR_LOOKUPS},
 	{OPTION_FLAG, AT(diff), 0, "diff", .help = "print the fixes for a zone file as a patch", .use = FOR_LOOKUPS, COMMON},
 	{OPTION_FLAG, AT(nsupdate), 0, "nsupdate", .help = "print the fixes as a script for nsupdate", .use = FOR_LOOKUPS},

@@ -44,17 +44,31 @@ address_within(const struct address *address, const char *prefix)
 	    address_shares_prefix(address, &network, (unsigned)bits);
 }
 
+static bool
+is_within_any(const struct address *address, const char *const *prefixes, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (address_within(address, prefixes[i]))
+			return true;
+	return false;
+}
+
 bool
 address_is_private(const struct address *address)
 {
 	static const char *const prefixes[] = {"10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16",
-	    "100.64.0.0/10", "169.254.0.0/16", "192.0.2.0/24", "198.51.100.0/24", "203.0.113.0/24",
-	    "fc00::/7", "fe80::/10", "2001:db8::/32"};
+	    "100.64.0.0/10", "169.254.0.0/16", "fc00::/7", "fe80::/10"};
 
-	for (size_t i = 0; i < COUNT(prefixes); i++)
-		if (address_within(address, prefixes[i]))
-			return true;
-	return false;
+	return is_within_any(address, prefixes, COUNT(prefixes));
+}
+
+bool
+address_is_example(const struct address *address)
+{
+	static const char *const prefixes[] = {
+	    "192.0.2.0/24", "198.51.100.0/24", "203.0.113.0/24", "2001:db8::/32"};
+
+	return is_within_any(address, prefixes, COUNT(prefixes));
 }
 
 bool

@@ -29,8 +29,10 @@ int address_compare(const struct address *a, const struct address *b);
 bool address_shares_prefix(const struct address *a, const struct address *b, unsigned bits);
 /* Whether it is within the prefix, which is written as 192.0.2.0/24. */
 bool address_within(const struct address *address, const char *prefix);
-/* What a router's protection against DNS rebinding removes, but for loopback. */
+/* Whether it is valid only inside one network. Loopback does not count. */
 bool address_is_private(const struct address *address);
+/* RFC 5737 and RFC 3849 */
+bool address_is_example(const struct address *address);
 bool address_is_loopback(const struct address *address);
 bool address_is_link_local(const struct address *address);
 /* "unspecified", "multicast" or "broadcast"; NULL if a client can connect to it. */

@@ -29,8 +29,33 @@ name_is_consul(const uint8_t *name)
 const uint8_t *
 name_kubernetes_zone(const uint8_t *name)
 {
-	for (size_t i = 2; i <= 4; i++)
+	for (size_t i = 2; i <= 5; i++)
 		if (span_is(name_label(name_skip(name, i)), "svc"))
 			return name_skip(name, i);
+	return NULL;
+}
+
+const uint8_t *
+name_added_origin(const uint8_t *target, const uint8_t *owner, bool *sure)
+{
+	const uint8_t *last = name_parent(target);
+
+	for (size_t labels = 2; !name_is_root(name_parent(last));
+	     labels++, last = name_parent(last)) {
+		struct span label = name_label(last);
+
+		if (name_within(owner, name_parent(last)) == NULL)
+			continue;
+		*sure = span_among(label, "com net org edu gov mil info biz io arpa local");
+		/* pbx.eu.example.com is more likely a region, so the others need one label more. */
+		if (*sure ||
+		    (labels >= 3 &&
+		        (label.len == 2 ||
+		            span_among(label,
+		                "app cloud club dev email fun games host link live network online "
+		                "pro "
+		                "run site space store tech top xyz"))))
+			return name_parent(last);
+	}
 	return NULL;
 }

@@ -12,5 +12,11 @@ bool name_is_private(const uint8_t *name);
 bool name_is_consul(const uint8_t *name);
 /* Where svc.CLUSTER starts in a name of Kubernetes, or NULL. */
 const uint8_t *name_kubernetes_zone(const uint8_t *name);
+/*
+ * If the target looks like a full name with an origin of the owner behind it, returns where that
+ * origin starts, and otherwise NULL. `*sure` is false if the label before it is also a usual name
+ * for a subdomain.
+ */
+const uint8_t *name_added_origin(const uint8_t *target, const uint8_t *owner, bool *sure);
 
 #endif

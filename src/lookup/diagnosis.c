@@ -113,6 +113,9 @@ test_domain(struct diagnosis *d)
 		return;
 	d->evidence.domain_soa = investigator_ask_resolver(in, in->domain, TYPE_SOA);
 	d->evidence.root = investigator_ask_resolver(in, NAME_ROOT, TYPE_NS);
+	if (fetch_has_rcode(d->evidence.root, RCODE_SERVFAIL))
+		d->evidence.root_unchecked = investigator_ask(
+		    in, (struct question){NAME_ROOT, TYPE_NS, ASK_UNCHECKED, NULL});
 	d->evidence.domain_address = compare(d, in->domain, TYPE_A);
 }
 

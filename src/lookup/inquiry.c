@@ -4,6 +4,7 @@
 #include "lookup/zone.h"
 
 #define MOST_DESCENTS 8
+#define NAME_CLUSTER ((const uint8_t *)"\7cluster\5local")
 #define QUICK_TRIES 2 /* Servers that are asked when the first answer is enough. */
 #define POOL_ROUNDS 3 /* With fewer, a pool of two would too often go unnoticed. */
 
@@ -186,13 +187,31 @@ ask_control(struct investigator *in, const struct inquiry *inquiry, const uint8_
 	    (struct question){name, type, how, &(reply ? reply : answer->exchanges.at)->server});
 }
 
+static const struct fetch *
+ask_sibling(struct investigator *in, const struct inquiry *inquiry)
+{
+	const uint8_t *beside = name_beside(in, inquiry, in->nonce);
+
+	return ask_control(in, inquiry,
+	    beside ? beside : name_under(in->arena, in->nonce, inquiry->name), inquiry->type, 0);
+}
+
+/* Whether the resolver's answer may come from a cache that has outlived the zone's servers. */
+static bool
+may_be_orphaned(const struct inquiry *inquiry)
+{
+	return fetch_has_data(inquiry->seen) && !rrtype_is_address(inquiry->type) &&
+	    inquiry->zone != NULL && inquiry->zone->delegation.len > 0 &&
+	    zone_lead(inquiry->zone) == NULL;
+}
+
 /* The controls go to the very server that gave the answer. */
 static void
 test_resolver(struct investigator *in, struct inquiry *inquiry)
 {
 	const struct fetch *seen = inquiry->seen;
 	const struct exchange *reply = answer_exchange(seen->answers.at[0]);
-	const uint8_t *name = inquiry->name, *beside;
+	const uint8_t *name = inquiry->name;
 	struct controls *controls = &inquiry->controls;
 	uint16_t type = inquiry->type;
 	bool differs = inquiry->lead != NULL && !fetches_agree(seen, inquiry->lead->fetch);
@@ -201,6 +220,8 @@ test_resolver(struct investigator *in, struct inquiry *inquiry)
 	    (inquiry->wants_tcp ||
 	        (differs && fetch_is_answered(seen) && !rrtype_is_address(type))))
 		controls->tcp = ask_control(in, inquiry, name, type, ASK_TCP);
+	if (may_be_orphaned(inquiry))
+		controls->sibling = ask_sibling(in, inquiry);
 	if (fetch_has_data(seen) ||
 	    (fetch_is_denial(seen) && (seen->answer->soa != NULL || (inquiry->lead && !differs))))
 		return;
@@ -214,9 +235,7 @@ test_resolver(struct investigator *in, struct inquiry *inquiry)
 	        : type == TYPE_SRV ? TYPE_TXT
 	                           : TYPE_A,
 	    0);
-	beside = name_beside(in, inquiry, in->nonce);
-	controls->sibling = ask_control(
-	    in, inquiry, beside ? beside : name_under(in->arena, in->nonce, name), type, 0);
+	controls->sibling = ask_sibling(in, inquiry);
 }
 
 static struct address
@@ -359,9 +378,14 @@ test_for_wildcard(struct investigator *in, struct inquiry *inquiry)
 static bool
 may_ask_servers(const struct investigator *in, const struct inquiry *inquiry)
 {
-	return in->lookup->options->authorities &&
-	    (inquiry->compared || in->inquiries <= LIMIT_INQUIRIES) &&
-	    !span_among(name_top_label(inquiry->name), "consul local");
+	const uint8_t *name = inquiry->name;
+	/* The resolver is the only server of these. */
+	bool generated = name_is_consul(name) ||
+	    (span_is(name_top_label(name), "local") &&
+	        (name_kubernetes_zone(name) != NULL || name_within(name, NAME_CLUSTER) != NULL));
+
+	return in->lookup->options->authorities && !generated &&
+	    (inquiry->compared || in->inquiries <= LIMIT_INQUIRIES);
 }
 
 static void

@@ -60,6 +60,9 @@ advance(struct fetcher *fetcher)
 	}
 	if (lookup->options->dane && lookup->planned && fetcher->waiting[STAGE_ADDRESSES] == 0)
 		dane_ask(lookup);
+	if (lookup->options->check && lookup->report.published && lookup->planned &&
+	    fetcher->waiting[STAGE_ADDRESSES] == 0)
+		missing_ask_targets(lookup);
 	if (lookup->planned && lookup->fetcher.waiting[STAGE_EVIDENCE] == 0 &&
 	    (lookup->fetcher.waiting[STAGE_ADDRESSES] == 0 ||
 	        (lookup->options->stop_at_first && hosts_first_is_ready(lookup))))

@@ -121,6 +121,7 @@ try_misplaced(struct lookup *lookup, const struct fetch *missing, const uint8_t 
 	try_name(lookup, missing, NEAR_BARE, domain, TYPE_SRV);
 	if (zone == NULL || zone == domain || name_depth(zone) < 2)
 		return;
+	try_name(lookup, missing, NEAR_ABOVE, name_join(arena, name, domain, zone), TYPE_SRV);
 	rest = name_join(arena, domain, zone, name_join(arena, second, domain, zone));
 	try_name(lookup, missing, NEAR_SUBDOMAIN, name_join(arena, name, second, rest), TYPE_SRV);
 	try_name(lookup, missing, NEAR_SUBDOMAIN,
@@ -141,17 +142,32 @@ try_doubled(struct lookup *lookup, const struct fetch *missing)
 			    missing->question.type);
 }
 
+/* Whether srvq knows the protocol, and that has no name with this second label. */
+static bool
+is_never_asked(const struct known_service *known, const char *label)
+{
+	return known != NULL && known->protocol != NULL &&
+	    !span_starts(
+	        span_of(
+	            strchr(catalog_service(known->label, span_of(label))->service->labels, '.') +
+	            2),
+	        label);
+}
+
 /* The names that clients of the same protocol use beside this one. */
 static void
 try_siblings(struct lookup *lookup, const struct fetch *missing)
 {
-	static const char *const transports[] = {
-	    "_S._udp", "_S._tcp", "_S._tls", "_S._sctp", "_Ss._tcp"};
+	static const char *const others[] = {"_S._tls", "_S._sctp", "_Ss._tcp"};
 	const uint8_t *domain;
 	const struct known_service *known = catalog_service_of(missing->question.name, &domain);
 
-	for (size_t i = 0; i < COUNT(transports); i++)
-		try_labels(lookup, missing, NEAR_SIBLING, transports[i]);
+	try_labels(lookup, missing, is_never_asked(known, "udp") ? NEAR_TRANSPORT : NEAR_SIBLING,
+	    "_S._udp");
+	try_labels(lookup, missing, is_never_asked(known, "tcp") ? NEAR_TRANSPORT : NEAR_SIBLING,
+	    "_S._tcp");
+	for (size_t i = 0; i < COUNT(others); i++)
+		try_labels(lookup, missing, NEAR_SIBLING, others[i]);
 	if (known == NULL || known->protocol == NULL)
 		return;
 	EACH_SERVICE (service, known->protocol->services)
@@ -166,7 +182,7 @@ static void
 search_zone(struct lookup *lookup, const struct fetch *missing, bool alone)
 {
 	static const char *const mistakes[] = {"_P._S", "S.P", "S._P", "_S.P", "_S", "_S._P._P",
-	    "_S._P._S._P", "_S.__P", "__S._P", "__S.__P"};
+	    "_S._P._S._P", "_S.__P", "__S._P", "__S.__P", "_S._P.@"};
 	const uint8_t *name = missing->question.name;
 	struct service_name parts = service_name_of(name);
 	bool generated = name_kubernetes_zone(name) != NULL;
@@ -231,5 +247,22 @@ missing_ask(struct lookup *lookup)
 		/* A resolver that does not know the domain may also refuse it. */
 		if (wanted && (report->offline || (!report->published && fetch_got_reply(fetch))))
 			search_as_client(lookup, fetch);
+	}
+}
+
+void
+missing_ask_targets(struct lookup *lookup)
+{
+	EACH (const struct entry, entry, lookup->report.entries) {
+		const struct host *host = entry->host;
+		const uint8_t *origin;
+		bool sure;
+
+		if (entry->rr != NULL && host->asked[0] != NULL && host_lacks_own_address(host) &&
+		    (origin = name_added_origin(host->name, entry->rr->owner, &sure)) != NULL &&
+		    !sure)
+			try_name(lookup, host->asked[0], NEAR_LAST_LABEL,
+			    name_skip(host->name, name_depth(host->name) - name_depth(origin) - 1),
+			    TYPE_A);
 	}
 }

@@ -86,8 +86,9 @@ add_glue(struct investigator *in, struct zone *zone, const uint8_t *name, const 
 		if (glue->type != own->question.type || !name_equal(glue->owner, name) ||
 		    rrs_has(own->records, glue) || zone->servers.len >= LIMIT_AUTHORITIES)
 			continue;
-		if (own->records.len == 0 ||
-		    !(is_resolvers_own(own) || (is_private(own->records.at) && !is_private(glue))))
+		if (own->records.len > 0 && is_private(own->records.at) && !is_private(glue))
+			zone->inner_addresses = true;
+		else if (own->records.len == 0 || !is_resolvers_own(own))
 			add_server(in, zone, name, glue)->glue_only = own->records.len > 0;
 	}
 }
@@ -124,6 +125,16 @@ add_servers(struct investigator *in, struct zone *zone, struct rrs set, bool of_
 	}
 }
 
+/* Servers at their inner addresses may show an inner view, unless they have the public keys. */
+static bool
+is_inner_view(const struct zone *zone)
+{
+	EACH (const struct name_server, server, zone->servers)
+		if (server->in_listing && fetch_has_data(server->keys))
+			return false;
+	return zone->inner_addresses;
+}
+
 /*
  * Where the resolver and the parent name wholly different servers, there may be two zones: a
  * private one beside the public one, or an old one that is still in the resolver's cache.
@@ -131,23 +142,24 @@ add_servers(struct investigator *in, struct zone *zone, struct rrs set, bool of_
 static void
 tell_views_apart(struct zone *zone)
 {
-	bool inside = true, moved = false;
+	bool inside = true, moved = false, shared = false;
 
 	if (zone->listing == NULL || zone->delegation.len == 0)
 		return;
 	EACH (const struct name_server, server, zone->servers) {
-		if (server->in_parent && server->in_listing)
-			return;
+		shared |= server->in_parent && server->in_listing;
 		if (server->in_listing)
 			inside &= server->soa ? address_is_private(&server->at.address)
 			                      : !server->has_no_address;
 		else if (fetch_is_authoritative(server->ns) && server->ns->records.len > 0)
 			moved |= !rrs_has(zone->listing->records, server->ns->records.at);
 	}
-	zone->private_copy = inside || is_resolvers_own(zone->listing);
+	if (shared && !is_inner_view(zone))
+		return;
+	zone->private_copy = shared || inside || is_resolvers_own(zone->listing);
 	EACH (struct name_server, server, zone->servers)
 		server->other_view =
-		    zone->private_copy ? server->in_parent : moved && server->in_listing;
+		    zone->private_copy ? !server->in_listing : moved && server->in_listing;
 }
 
 bool

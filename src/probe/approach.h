@@ -20,9 +20,10 @@ struct approach {
 	struct identity identity;
 	const char *asked_for; /* The domain before any delegation; NULL if that is not known. */
 	const char *path; /* Of the service's URL; NULL if there is none, or it is not known. */
-	bool port_given;  /* The domain came with its port. */
-	bool past_certificate; /* Go on even if the certificate is bad. */
-	bool is_retry;         /* Only success is of interest, so nothing else is tried. */
+	const char *usual_path; /* The one that holds unless DNS gives another. */
+	bool port_given;        /* The domain came with its port. */
+	bool past_certificate;  /* Go on even if the certificate is bad. */
+	bool is_retry;          /* Only success is of interest, so nothing else is tried. */
 
 	struct probe_result result;
 	bool wants_client_certificate;

@@ -224,6 +224,7 @@ certificate_judge(const struct stream *stream, const struct identity *identity, 
 	int error = seen->chain_error;
 	uint8_t usage = 0;
 
+	certificate->alone = sk_X509_num(SSL_get_peer_cert_chain(stream->ssl)) == 1;
 	certificate->own_trust = stream->tls->ca_file != NULL;
 	certificate->has_wanted_name = has_name(seen->leaf, certificate, identity);
 	certificate->only_common_name =

@@ -223,10 +223,10 @@ lost(struct connection *c)
 	struct visit_outcome *outcome = &c->outcome;
 
 	if (!stream->connected) {
+		/* The error came from a router, which may be this network's and have no IPv6. */
 		end(c,
-		    stream->code != EHOSTUNREACH && socket_no_route(stream->code)
-		        ? FAULT_LOCAL
-		        : FAULT_CONNECTION,
+		    stream->code == ENETUNREACH && c->plan->to.address.len == 16 ? FAULT_LOCAL
+		                                                                 : FAULT_CONNECTION,
 		    stream->why);
 		return;
 	}

@@ -27,7 +27,7 @@ struct conversation {
 };
 
 enum verdict {
-	VERDICT_MORE,
+	VERDICT_MORE, /* Over HTTP, where no more comes, this leaves the service unproven. */
 	VERDICT_START_TLS,
 	VERDICT_UP,
 	VERDICT_NO_TLS,

@@ -76,12 +76,8 @@ identity_of(struct report *report, const struct entry *entry)
 		    (struct span){service->labels + 1, strcspn(service->labels + 1, ".")};
 	else if (entry->set != NULL)
 		identity.service = service_name_of(entry->set->question.name).service;
-	if (entry->protocol != NULL) {
-		identity.rule = entry->protocol->certificate;
-		identity.alpn = entry->protocol->alpn;
-	}
-	if (service != NULL && service->certificate != NULL)
-		identity.rule = *service->certificate;
+	identity.rule = entry_certificate_rule(entry);
+	identity.alpn = entry->protocol ? entry->protocol->alpn : NULL;
 	identity.tlsa_unknown = entry->tlsa != NULL && !outcome_is_known(entry->tlsa->outcome);
 	if (entry->tlsa != NULL && fetch_is_validated(entry->tlsa)) {
 		identity.tlsa = entry->tlsa->records;
@@ -166,11 +162,16 @@ static void
 allow_retries(struct probe *probe, const struct report *report, const struct entry *entry)
 {
 	struct approach *approach = &probe->approach;
+	uint16_t port = entry->service ? entry->service->port : 0;
 
+	/* A service that speaks HTTP often stands behind the web server. */
+	if (port == entry->port && entry->protocol != NULL &&
+	    entry->protocol->flags & PROTOCOL_HTTP)
+		port = HTTPS_PORT;
 	approach->past_certificate = probe->try_other_name = true;
-	if (entry->service != NULL && entry->address_count > 0 &&
-	    !is_listed(report, entry_address(entry, 0), entry->service->port))
-		probe->other_port = entry->service->port;
+	if (port != 0 && entry->address_count > 0 &&
+	    !is_listed(report, entry_address(entry, 0), port))
+		probe->other_port = port;
 	/* A bare connection to another host would show nothing about the service. */
 	if (entry->source == ENTRY_SRV &&
 	    (approach->dialogue != NULL || approach->follow_up != NULL || approach->tls_first))
@@ -188,6 +189,7 @@ setup_probe(struct probe *probe, struct report *report, const struct entry *entr
 	    .to.port = entry->port,
 	    .identity = identity_of(report, entry),
 	    .path = path_of(report, entry),
+	    .usual_path = entry->protocol ? entry->protocol->url : NULL,
 	    .port_given = entry->source == ENTRY_LITERAL};
 	if (report->query.kind == QUERY_PROFILE && report->name != NULL && report->query.port == 0)
 		approach->asked_for = name_host(&report->arena, report->name);

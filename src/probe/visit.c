@@ -170,8 +170,11 @@ request_ended(struct http_request *request)
 
 	/* A status says enough, even if the body is too long or is cut short. */
 	if ((outcome->result.spoken = request->status != 0)) {
-		if (first_wish(visit)->plan.dialogue->hear(&talk) != VERDICT_UP)
-			outcome->result.fault = FAULT_ERROR;
+		enum verdict verdict = first_wish(visit)->plan.dialogue->hear(&talk);
+
+		if (verdict != VERDICT_UP)
+			outcome->result.fault =
+			    verdict == VERDICT_MORE ? FAULT_UNCHECKED : FAULT_ERROR;
 		outcome->served = talk.served;
 		if (request->location != NULL)
 			outcome->location = arena_strdup(&visit->arena, request->location);

@@ -44,13 +44,27 @@ autodiscover_walk(struct walk *walk, const struct services *picked)
 	}
 }
 
-/* Clients POST an account's address, which a probe does not have. */
+static enum verdict
+hear_post(struct conversation *c)
+{
+	endpoint_hear(c);
+	return c->status == 200 || c->status == 401 ? VERDICT_UP : VERDICT_ERROR;
+}
+
+/* Clients POST an account's address, which a probe does not have. Some servers know only POST. */
 static void
 follow_up(struct approach *approach)
 {
 	static const struct dialogue get = {.name = "Autodiscover", .hear = endpoint_hear};
+	static const struct dialogue post = {.name = "Autodiscover",
+	    .hear = hear_post,
+	    .method = "POST",
+	    .header = "Content-Length: 0"};
+	struct approach second = *approach;
 
 	endpoint_request(approach, &get);
+	if (approach->result.fault == FAULT_ERROR && endpoint_request(&second, &post))
+		approach->result = second.result;
 }
 
 const struct protocol autodiscover_protocol = {

@@ -22,7 +22,24 @@ path_within(struct approach *approach, const char *url, const char *authority)
 	return url != NULL && span_starts(span_of(url), origin) ? url + strlen(origin) - 1 : NULL;
 }
 
-void
+/* Another server would need a lookup of its own, so nothing is known of what lies there. */
+static void
+leave_redirect(struct approach *approach, const char *url)
+{
+	bool downgrades = approach->tls_first && span_starts(span_of(url), "http://");
+	const char *quoted =
+	    conversation_quote(&(struct conversation){.arena = approach->arena}, span_of(url));
+
+	approach_adopt(approach,
+	    &(struct probe_result){.fault = downgrades ? FAULT_NO_TLS : FAULT_UNCHECKED,
+	        .detail = arena_printf(approach->arena, "it redirects to %s%s", quoted,
+	            downgrades ? "" : ", which srvq has not followed"),
+	        .fix =
+	            "make the redirect start with https://. Behind a proxy, the service mostly has "
+	            "to be told its public URL"});
+}
+
+bool
 endpoint_request(struct approach *approach, const struct dialogue *dialogue)
 {
 	uint16_t port = approach->to.port, usual = approach->tls_first ? HTTPS_PORT : HTTP_PORT;
@@ -36,8 +53,10 @@ endpoint_request(struct approach *approach, const struct dialogue *dialogue)
 		    approach_request(approach, dialogue, authority, path);
 
 		if (outcome == NULL)
-			return;
+			return false;
 		next = path_within(approach, outcome->location, authority);
+		if (next == NULL && outcome->location != NULL)
+			leave_redirect(approach, outcome->location);
 		if (next != NULL && redirects == LIMIT_REDIRECTS) {
 			result->fault = FAULT_ERROR;
 			result->detail = "more redirects than the limit of " QUOTE(LIMIT_REDIRECTS);
@@ -49,7 +68,8 @@ endpoint_request(struct approach *approach, const struct dialogue *dialogue)
 			    "have the web server pass %s on to the %s service, and see that this "
 			    "runs",
 			    path, dialogue->name);
-			return;
+			break;
 		}
 	}
+	return result->fault == FAULT_NONE;
 }

@@ -6,7 +6,10 @@
 
 /* Judges the status of the reply to a request without credentials. */
 enum verdict endpoint_hear(struct conversation *c);
-/* Requests the approach's path at its target, and follows redirects within that server. */
-void endpoint_request(struct approach *approach, const struct dialogue *dialogue);
+/*
+ * Requests the approach's path at its target, and follows redirects within that server. Returns
+ * whether the service has answered.
+ */
+bool endpoint_request(struct approach *approach, const struct dialogue *dialogue);
 
 #endif

@@ -49,8 +49,8 @@ read_delegation(struct walk *walk, struct query *server)
 	}
 	if (page.outcome == PAGE_BROKEN)
 		remark_on_file(walk, REMARK_VIOLATION, url, "is broken", page.why)->fix =
-		    "serve {\"m.server\": \"HOST:PORT\"} there with a valid certificate, or answer "
-		    "404";
+		    "serve {\"m.server\": \"HOST:PORT\"} there, with a valid certificate. If the "
+		    "domain does not delegate, answer 404";
 	else if (page.outcome == PAGE_UNKNOWN)
 		remark_on_file(walk, REMARK_UNCHECKED, url, "was not fetched", page.why);
 	else if (page.outcome == PAGE_ABSENT)
@@ -85,6 +85,22 @@ check_unused_srv(struct walk *walk, const struct services *picked, const struct 
 	walk->check_only = false;
 }
 
+/* With a port in the file, homeservers look up nothing but the host's addresses. */
+static void
+check_named_host(struct walk *walk)
+{
+	const struct fetch *four = walk_consult(walk, NULL, TYPE_A),
+	                   *six = walk_consult(walk, NULL, TYPE_AAAA);
+	const char *host = name_host(walk->arena, walk->domain);
+
+	if (outcome_is_absence(four->outcome) && outcome_is_absence(six->outcome))
+		vet_missing(walk, "matrix-well-known", SEVERITY_ERROR, four, NULL,
+		    arena_printf(walk->arena,
+		        "/.well-known/matrix/server names %s, which has no address", host))
+		    ->fix = arena_printf(
+		    walk->arena, "correct the name in that file, or give %s an address", host);
+}
+
 static void
 delegate(struct walk *walk, const struct services *picked, struct query *server)
 {
@@ -104,6 +120,8 @@ delegate(struct walk *walk, const struct services *picked, struct query *server)
 	walk->domain = server->name ? server->name : domain;
 	if (walk->options->check && elsewhere && server->name != NULL && server->port != 0)
 		check_unused_srv(walk, picked, server);
+	if (walk->options->check && server->name != NULL && server->port != 0)
+		check_named_host(walk);
 	if (!profile_use_literal(walk, picked))
 		profile_use_srv(walk, picked);
 	walk->domain = domain;

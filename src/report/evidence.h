@@ -48,6 +48,8 @@ struct zone {
 
 	/* While it is being gathered: */
 	unsigned pass;
+	bool inner_addresses; /* A server has a private address here, and a public one in the glue.
+	                       */
 	bool listed, settled;
 };
 
@@ -98,6 +100,7 @@ struct evidence {
 	struct table index;
 	/* What the resolver knows around a name that it lacks; NULL unless it was needed. */
 	const struct fetch *domain_soa, *root;
+	const struct fetch *root_unchecked; /* With CD set, if it fails on the root. */
 	const struct inquiry *domain_address;
 };
 

@@ -12,14 +12,39 @@ count_down(const struct entry *entry)
 	return count;
 }
 
-size_t
-report_standing(const struct report *report)
+static bool
+is_standing(const struct report *report, const struct entry *entry)
 {
-	size_t count = report_usable(report);
+	const struct fetch *asked = host_any_asked(entry->host);
 
-	EACH (const struct entry, entry, report->entries)
-		count += !report->probed && !entry->usable && entry->results != NULL &&
-		    count_down(entry) < entry->address_count;
+	if (entry->state == STATE_UNRESOLVED && asked != NULL && asked->outcome == OUTCOME_FAILED)
+		return false;
+	return entry->usable ||
+	    (!report->probed && entry->results != NULL && count_down(entry) < entry->address_count);
+}
+
+static bool
+is_same_server(const struct entry *a, const struct entry *b)
+{
+	return a->host == b->host && a->port == b->port && a->service == b->service;
+}
+
+size_t
+report_standing(const struct report *report, size_t enough)
+{
+	size_t count = 0;
+
+	EACH (const struct uri, uri, report->uris)
+		count += !uri->of_entry;
+	for (size_t i = 0; i < report->entries.len && count < enough; i++) {
+		const struct entry *entry = &report->entries.at[i];
+		bool counts = is_standing(report, entry);
+
+		for (const struct entry *other = report->entries.at; counts && other < entry;
+		     other++)
+			counts = !is_same_server(other, entry) || !is_standing(report, other);
+		count += counts;
+	}
 	return count;
 }
 
@@ -35,9 +60,8 @@ report_has_down(const struct report *report)
 static bool
 has_too_few(const struct report *report, const struct demands *demands)
 {
-	return demands->min_targets > 0 && report->query.kind != QUERY_DISCOVER &&
-	    report->query.kind != QUERY_NAPTR_LINT &&
-	    report_standing(report) < demands->min_targets;
+	return report->query.kind != QUERY_DISCOVER && report->query.kind != QUERY_NAPTR_LINT &&
+	    report_standing(report, demands->min_targets) < demands->min_targets;
 }
 
 void
@@ -50,7 +74,7 @@ report_require(struct report *report, const struct demands *demands)
 
 /*
  * A service that was tried and found dead always counts as unreachable. One that merely has no
- * usable record does not count if nobody asked for it, or if the user may have dropped the finding
+ * usable record does not count if nobody asked for it, or if the user has dropped the finding
  * that says so.
  */
 static bool
@@ -61,7 +85,7 @@ is_unreachable(const struct report *report, const struct demands *demands)
 	if (report->whole_files || report_has_down(report) ||
 	    (!demands->check && has_too_few(report, demands)))
 		return true;
-	return !demands->listing && !demands->ignoring && !report->query.listed &&
+	return !demands->listing && !report->ignored_error && !report->query.listed &&
 	    !report->query.unasked;
 }
 

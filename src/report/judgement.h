@@ -16,10 +16,9 @@ enum nagios_state {
 
 /* What the user counts as success. */
 struct demands {
-	bool check;    /* The findings decide, and not the status. */
-	bool strict;   /* A warning is a failure. */
-	bool ignoring; /* Some findings are dropped, so a bad status may have been accepted. */
-	bool listing;  /* Nobody asked for these names, so some may well be switched off. */
+	bool check;   /* The findings decide, and not the status. */
+	bool strict;  /* A warning is a failure. */
+	bool listing; /* Nobody asked for these names, so some may well be switched off. */
 	size_t min_targets;
 };
 
@@ -31,8 +30,11 @@ struct judgement {
 	int worst; /* The largest status that counts, or the exit status of a command. */
 };
 
-/* The usable targets, and those that --connect had no need to try. */
-size_t report_standing(const struct report *report);
+/*
+ * Counts the usable targets and those that --connect had no need to try, but stops at `enough`. A
+ * server counts once, and not at all if the lookup of its address failed.
+ */
+size_t report_standing(const struct report *report, size_t enough);
 /* Whether an attempt to reach one of its addresses failed. */
 bool report_has_down(const struct report *report);
 /* Fails the report if it has too few targets. With --check, a finding says that instead. */

@@ -45,6 +45,7 @@ struct certificate {
 	bool has_wanted_name;  /* It is judged even if the chain is bad. */
 	bool only_common_name; /* It has the wanted name, but only where clients do not look. */
 	bool self_signed;
+	bool alone;       /* The server sent no intermediate certificate with it. */
 	bool own_trust;   /* It was judged by --tls-ca. */
 	bool by_dane;     /* It was judged by TLSA records. */
 	bool dates_count; /* False where a TLSA record of usage 3 makes its dates irrelevant. */

@@ -30,7 +30,7 @@ enum certified {
 	CERTIFIED_ANY, /* Clients go by the issuer alone. */
 };
 
-/* How clients judge a certificate (RFC 9525). An SRV-ID for the domain always counts. */
+/* How clients judge a certificate (RFC 9525). An SRV-ID counts wherever the domain does. */
 struct certificate_rule {
 	enum certified name;
 	bool no_wildcard;

@@ -114,6 +114,13 @@ report_usable(const struct report *report)
 	return count;
 }
 
+bool
+report_falls_back(const struct report *report)
+{
+	return report->entries.len > 0 && report->entries.at->source == ENTRY_FALLBACK &&
+	    report->entries.at->rr == NULL;
+}
+
 const struct protocol *
 report_protocol(const struct report *report)
 {
@@ -194,6 +201,12 @@ host_is_absent(const struct host *host)
 	return lacking >= 2 && host->addresses.len == 0;
 }
 
+bool
+host_lacks_own_address(const struct host *host)
+{
+	return fetch_is_wildcard(host_any_asked(host)) || host_is_absent(host);
+}
+
 const struct fetch *
 host_any_asked(const struct host *host)
 {
@@ -222,6 +235,14 @@ entry_offers(const struct entry *entry, size_t address)
 		if (entry_probe(entry, i)->health == HEALTH_UP)
 			return false;
 	return result == NULL || result->health != HEALTH_DOWN;
+}
+
+struct certificate_rule
+entry_certificate_rule(const struct entry *entry)
+{
+	if (entry->service != NULL && entry->service->certificate != NULL)
+		return *entry->service->certificate;
+	return entry->protocol ? entry->protocol->certificate : (struct certificate_rule){0};
 }
 
 const char *

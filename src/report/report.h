@@ -55,11 +55,14 @@ struct set {
 enum near_miss_kind {
 	NEAR_ORIGIN_DOUBLED,
 	NEAR_LABELS,
-	NEAR_BARE,      /* At the domain itself. */
-	NEAR_SUBDOMAIN, /* A subdomain stands between the first labels, or before them. */
-	NEAR_SIBLING,   /* Another name of the same protocol, or another transport. */
-	NEAR_PARENT,    /* The name without its service label. */
-	NEAR_SEARCH,    /* With a domain of the search list behind it. */
+	NEAR_BARE,       /* At the domain itself. */
+	NEAR_SUBDOMAIN,  /* A subdomain stands between the first labels, or before them. */
+	NEAR_SIBLING,    /* Another name of the same protocol, or another transport. */
+	NEAR_PARENT,     /* The name without its service label. */
+	NEAR_TRANSPORT,  /* Under a protocol label that no client asks for. */
+	NEAR_ABOVE,      /* For the domain at the top of the zone. */
+	NEAR_LAST_LABEL, /* Of a target: the subdomain that may be a top-level domain. */
+	NEAR_SEARCH,     /* With a domain of the search list behind it. */
 	/* In Kubernetes: */
 	NEAR_CLUSTER_DOMAIN,  /* Under the cluster domain of the search list. */
 	NEAR_CLUSTER_TWIN,    /* At the Service's headless twin. */
@@ -267,6 +270,7 @@ struct report {
 	const struct link *link; /* With --mdns: who said what. The source owns it. */
 	bool whole_files;        /* This is the report of lint. */
 	bool discovery_tried;    /* It is a bare domain, and has none of the known services. */
+	bool ignored_error;      /* --ignore has dropped an error about the records or the query. */
 	bool narrowed;           /* Only some of the entries were wanted. */
 	struct fetch *fetches;   /* Every question, in the order asked. */
 	struct host *hosts;
@@ -308,6 +312,8 @@ void report_add_protocol(struct report *report, const struct protocol *protocol)
 void report_adopt(struct report *report, const struct finding *finding);
 size_t report_count(const struct report *report, enum severity severity);
 size_t report_usable(const struct report *report);
+/* Whether clients go to the domain itself, for want of any record. */
+bool report_falls_back(const struct report *report);
 /* The profile, or the protocol that its name belongs to; NULL if there is none. */
 const struct protocol *report_protocol(const struct report *report);
 
@@ -326,8 +332,11 @@ uint32_t fetch_ttl(const struct fetch *fetch, uint32_t ttl);
 size_t fetch_size(const struct fetch *fetch);
 /* Whether it is certain that the host has no address of either family. */
 bool host_is_absent(const struct host *host);
+/* Whether it is certain that the host has no address, or only that of a wildcard. */
+bool host_lacks_own_address(const struct host *host);
 /* One of the host's address questions, which share their aliases; NULL if none was asked. */
 const struct fetch *host_any_asked(const struct host *host);
+struct certificate_rule entry_certificate_rule(const struct entry *entry);
 /* Why an entry is not usable. */
 const char *entry_obstacle(const struct entry *entry);
 /* Whether an address of a usable entry is worth giving out, by what the probes found. */

@@ -40,7 +40,7 @@ static bool
 check_conflicts(const struct options *o, struct error *error)
 {
 	if (options_stdin_readers(&o->zones) + options_stdin_readers(&o->files) +
-	        (o->expect && strcmp(o->expect, "-") == 0) >
+	        options_stdin_readers(&o->expect) >
 	    1)
 		return FAIL(error, "standard input can be read only once");
 	if (o->retry_on != NULL && o->exec == NULL)
@@ -284,7 +284,6 @@ configure_checks(struct session *s, struct error *error)
 
 	s->style.demands = (struct demands){.check = s->style.check,
 	    .strict = o->strict,
-	    .ignoring = o->ignore.len > 0,
 	    .listing = session_is_whole_zone(s),
 	    .min_targets = (size_t)o->min_targets};
 	s->check = (struct check_options){
@@ -326,7 +325,7 @@ session_configure(struct session *s, int argc, char **argv, struct error *error)
 	if (!options_parse(&s->options, argc, argv, &s->arena, error))
 		return false;
 	words_take_commands(s);
-	s->options.check |= s->options.expect != NULL || s->options.diff || s->options.nsupdate;
+	s->options.check |= s->options.expect.len > 0 || s->options.diff || s->options.nsupdate;
 	if (s->options.mdns && s->options.queries.len + s->options.files.len == 0)
 		*VEC_ADD(&s->arena, s->options.queries) = "local";
 	/* One https:// server turns HTTPS on for all, so that none is asked in the clear. */

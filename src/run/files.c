@@ -149,16 +149,17 @@ has_sets_to_compare(const struct store *store)
 bool
 files_open_expected(struct session *s, struct error *error)
 {
-	const char *path = s->options.expect;
-	struct inputs inputs = inputs_of(s, &s->options.expect, 1);
+	const char *names =
+	    s->options.expect.len == 1 ? input_name(s->options.expect.at[0]) : "--expect";
+	struct inputs inputs = inputs_of(s, s->options.expect.at, s->options.expect.len);
 	struct store *store = &s->expected;
 
 	if (!inputs_load(store, &inputs, error) ||
 	    (s->options.zones.len == 0 && !view_has_use(s, error)))
 		return false;
 	if (!has_sets_to_compare(store)) {
-		const char *text = arena_printf(&s->arena,
-		    "%s: it holds no SRV, NAPTR or HTTPS records to expect", input_name(path));
+		const char *text = arena_printf(
+		    &s->arena, "%s: it holds no SRV, NAPTR or HTTPS records to expect", names);
 		bool has_queries = s->word_count + s->options.files.len + s->options.zones.len > 0;
 		/* The check of a single name says for itself that nothing was compared. */
 		bool has_name = s->word_count > 0 && span_starts(s->words[0], "_");
@@ -171,7 +172,7 @@ files_open_expected(struct session *s, struct error *error)
 	s->expectation = zones_new(store, false);
 	s->check.context = s;
 	s->check.expected = ask_expectation;
-	s->check.expect_file = input_name(path);
+	s->check.expect_file = names;
 	return true;
 }
 

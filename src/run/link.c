@@ -21,7 +21,7 @@ link_configure(struct session *s, struct error *error)
 	    {o->dnssec, "--dnssec"},
 	    {o->search, "--search"},
 	    {o->fallback != 0, "--fallback"},
-	    {o->expect != NULL, "--expect"},
+	    {o->expect.len > 0, "--expect"},
 	    {rules->naptr || rules->svcb != 0, "NAPTR, SVCB or HTTPS records"},
 	    {rules->profile != NULL && strcmp(rules->profile->name, "dns-sd") != 0,
 	        "a profile other than dns-sd"},

@@ -216,7 +216,7 @@ session_open(struct session *s, struct page *page, struct error *error)
 		    error, "%s: %s", o->https ? "DNS over HTTPS" : "--well-known", error->text);
 	if (o->connect || o->probe)
 		prober_init(&s->prober, &s->http, s->lookup.http_timeout);
-	if (o->expect != NULL && !files_open_expected(s, error))
+	if (o->expect.len > 0 && !files_open_expected(s, error))
 		return false;
 	return !(live || o->search || o->resolv_conf != NULL) ||
 	    read_resolv_conf(s, &s->conf, page, error);

@@ -116,10 +116,14 @@ summary_finish(struct summary *summary, struct page *page, bool cancelled)
 		if (judgement->queries > 1 && !summary->lint)
 			report->query.text =
 			    arena_printf(&report->arena, "%zu queries", judgement->queries);
-		if (report->query.text == NULL)
+		if (report->query.text == NULL && !cancelled)
 			report_fail(report, STATUS_INVALID, "there were no queries");
 		if (report->status != STATUS_OK)
 			state = NAGIOS_UNKNOWN;
+		if (session->options.probe && summary->probes == 0 && state == NAGIOS_OK)
+			report->reason = arena_printf(&report->arena,
+			    "%s: the records are sound, but no target could be probed",
+			    report->query.text);
 		output_nagios(page, report, judgement, state, clock_now() - summary->began);
 		status = (int)state;
 	} else if (summary->lint) {
@@ -133,7 +137,7 @@ summary_finish(struct summary *summary, struct page *page, bool cancelled)
 		if (judgement->unreachable > 0 && status == STATUS_UNREACHABLE && !cancelled)
 			report_fail(
 			    report, STATUS_UNREACHABLE, "every target of a service is down");
-		if (session->options.expect != NULL)
+		if (session->options.expect.len > 0)
 			*VEC_ADD(&report->arena, report->notes) =
 			    arena_printf(&report->arena, "%zu of %zu sets match %s",
 			        summary->matches, judgement->queries, session->check.expect_file);
@@ -141,6 +145,11 @@ summary_finish(struct summary *summary, struct page *page, bool cancelled)
 		scope_describe_files(report, summary->probes, summary->up,
 		    session->lookup.client != NULL || session->lookup.all_clients);
 		output_lint(page, report);
+	} else if (judgement->queries == 0 && !cancelled && session->options.files.len > 0 &&
+	    (session->options.expect.len > 0 || summary->demands.min_targets > 0)) {
+		output_complaint(&page->err, &session->style,
+		    "the list is empty, so there is nothing to hold to --expect or --min-targets");
+		status = STATUS_INVALID;
 	} else if (session->style.check && judgement->queries == 0 && !cancelled) {
 		output_complaint(
 		    &page->err, &session->style, "checked nothing: there are no queries");

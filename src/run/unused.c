@@ -69,7 +69,7 @@ obstacle(const struct session *s, const struct option *option)
 	case FOR_NETWORK:
 		return no_server;
 	case FOR_FILES:
-		return o->zones.len > 0 || o->expect != NULL ? NULL : "no zone file is read";
+		return o->zones.len > 0 || o->expect.len > 0 ? NULL : "no zone file is read";
 	case FOR_TLS:
 		return http || o->tls || o->https ? NULL : "nothing here uses TLS";
 	case FOR_CONTACT:

@@ -132,7 +132,7 @@ words_configure(struct session *s, struct error *error)
 	if (!take_server_and_protocol(s, error))
 		return false;
 	if (s->word_count + o->files.len + o->zones.len == 0 && o->decode == NULL &&
-	    o->expect == NULL && !command_is_given(o))
+	    o->expect.len == 0 && !command_is_given(o))
 		return FAIL(error,
 		    "there is nothing to look up. Try 'srvq --check example.com', or 'srvq "
 		    "--help'");

@@ -6,6 +6,7 @@
 struct owner {
 	const uint8_t *name;
 	VEC(const struct changeset_step *) steps;
+	bool above_new; /* A record comes to stand below it. */
 };
 
 struct relay {
@@ -26,8 +27,8 @@ owner_in(const struct changeset *changeset, const uint8_t *name)
 	return table_find(&changeset->owners, name_hash(name), has_name, name);
 }
 
-static void
-index_step(struct changeset *changeset, const struct changeset_step *step, const uint8_t *name)
+static struct owner *
+need_owner(struct changeset *changeset, const uint8_t *name)
 {
 	struct owner *owner = owner_in(changeset, name);
 
@@ -35,6 +36,14 @@ index_step(struct changeset *changeset, const struct changeset_step *step, const
 		owner = arena_copy(&changeset->arena, &(struct owner){.name = name}, sizeof *owner);
 		table_add(&changeset->owners, name_hash(name), owner);
 	}
+	return owner;
+}
+
+static void
+index_step(struct changeset *changeset, const struct changeset_step *step, const uint8_t *name)
+{
+	struct owner *owner = need_owner(changeset, name);
+
 	if (owner->steps.len == 0 || owner->steps.at[owner->steps.len - 1] != step)
 		*VEC_ADD(&changeset->arena, owner->steps) = step;
 }
@@ -50,8 +59,12 @@ changeset_add(struct changeset *changeset, const struct rr *remove, const struct
 	changeset->last = step;
 	if (remove != NULL)
 		index_step(changeset, step, step->remove->owner);
-	if (add != NULL)
-		index_step(changeset, step, step->add->owner);
+	if (add == NULL)
+		return;
+	index_step(changeset, step, step->add->owner);
+	if (remove == NULL || !name_equal(remove->owner, add->owner))
+		for (const uint8_t *up = step->add->owner; !name_is_root(up);)
+			need_owner(changeset, up = name_parent(up))->above_new = true;
 }
 
 const struct changeset_step *
@@ -121,7 +134,19 @@ put_added(struct message *reply, struct overlay *overlay, const struct question 
 	}
 }
 
-/* A name that has records of its own gets nothing from a wildcard (RFC 4592 section 2.2). */
+static bool
+is_above_new(const struct overlay *overlay, const uint8_t *name)
+{
+	for (size_t i = 0; i < COUNT(overlay->changesets); i++) {
+		const struct owner *owner = owner_in(overlay->changesets[i], name);
+
+		if (owner != NULL && owner->above_new)
+			return true;
+	}
+	return false;
+}
+
+/* A wildcard does not cover a name that has records, or names below it (RFC 4592 section 2.2). */
 static struct answer *
 changed(struct overlay *overlay, const struct question *question, struct answer *base)
 {
@@ -138,7 +163,8 @@ changed(struct overlay *overlay, const struct question *question, struct answer 
 	}
 	put_added(&reply, overlay, question, base);
 	if (reply.records.len == 0 &&
-	    (base->wildcard || base->records.len + base->aliases.len == 0))
+	    (base->wildcard ? !is_above_new(overlay, question->name)
+	                    : base->records.len + base->aliases.len == 0))
 		return base;
 	answer = answer_new(question, &reply, (struct exchanges){0});
 	answer->beside_cname |= base->beside_cname;

@@ -29,18 +29,19 @@ def alternative_name(text):
 
 
 class Certificate:
-    """Self-signed, and added to the file that `trust` names. `days` are its start and end, from now."""
+    """Self-signed by default, and added to the file that `trust` names. `days` are its start and end, from now."""
 
-    def __init__(self, world, *names, days=(-1, 89), common_name=None, trusted=True):
+    def __init__(self, world, *names, days=(-1, 89), common_name=None, trusted=True, issuer=None):
         key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.utcnow()
         serial = x509.random_serial_number()
         subject = x509.Name([x509.NameAttribute(x509.NameOID.ORGANIZATION_NAME, f"Test {serial % 10**9}")]
                             + ([x509.NameAttribute(x509.NameOID.COMMON_NAME, common_name)] if common_name else []))
         start, end = (now + datetime.timedelta(days=day) for day in days)
-        builder = x509.CertificateBuilder(subject, subject, key.public_key(), serial, start, end)
+        self.subject, self.private_key, issuer = subject, key, issuer or self
+        builder = x509.CertificateBuilder(issuer.subject, subject, key.public_key(), serial, start, end)
         if names:
             builder = builder.add_extension(x509.SubjectAlternativeName(map(alternative_name, names)), False)
-        self.x509 = builder.sign(key, hashes.SHA256())
+        self.x509 = builder.sign(issuer.private_key, hashes.SHA256())
         self.pem = world.file(f"{serial}.pem", self.x509.public_bytes(PEM))
         self.key = world.file(f"{serial}.key", key.private_bytes(PEM, serialization.PrivateFormat.PKCS8,
                                                                  serialization.NoEncryption()))

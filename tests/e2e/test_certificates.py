@@ -119,3 +119,9 @@ def test_tlsa_records_that_cannot_be_fetched_are_not_absent(world):
     world.serve(f"_imaps._tcp SRV 0 0 {listen(world, Certificate(world, 'nobody.example'), IMAP_OK)} ns")
     got = world.run(world.proxy(resolver).at, "_imaps._tcp.example.com", "--probe", "--json")
     assert verdict(got) == "not-tested lookup-failed" and "TLSA" in got.column("probes")[0][0]["detail"]
+
+
+def test_a_missing_intermediate_comes_first_in_the_advice(world):
+    middle, root = Certificate(world, "middle.example", trusted=False), Certificate(world, "ca.example")
+    port = listen(world, Certificate(world, "example.com", trusted=False, issuer=middle), IMAP_OK)
+    assert "no intermediate" in probe(world, "imaps", port, *root.trust).finding("certificate")["fix"]

@@ -31,6 +31,7 @@ def test_a_form_is_read(world, path, encoding):
 @pytest.mark.parametrize("path", FORMS, ids=lambda path: path.name)
 def test_a_finding_has_its_line_and_a_fix_in_the_files_terms(world, path):
     text = re.sub(r"\b60\b", "5060", path.read_text().replace("5060", "PORT", 1), 1).replace("PORT", "60", 1)
+    text = text.replace("60,10,5060", "10,60,5060")  # dnsmasq takes the port first, and people type it last.
     found = [f for f in lint(world, world.file(path.name, text))["findings"] if f["code"] == "fields-swapped"]
     (first,) = [f for f in found if "a.example.com" in f["message"]]
     assert 0 <= path.read_text().split("5060")[0].count("\n") + 1 - first["line"] <= 3

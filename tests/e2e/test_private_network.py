@@ -1,6 +1,9 @@
 """What needs a fixed low port or a missing route. Each test runs in a network namespace of its own."""
 
+import subprocess
+
 import pytest
+from lan import Lan, ip
 from scripted import Certificate, homeserver, listen, web
 from test_probe import verdict
 
@@ -42,3 +45,27 @@ def test_a_probe_follows_the_delegation_and_wants_its_name(world):
     got = world.offline("@ A 127.0.0.1\nhs A 127.0.0.2", "--profile", "matrix", "example.com", "--probe", "--json",
                         *back.trust)
     assert (got.route, verdict(got)) == ("tls/hs:8443", "up")
+
+
+@pytest.mark.parametrize("server, words", [("hs.example.com", "write it as hs.example.com:443"),
+                                           ("typo.example.com:443", "correct the name in that file")])
+def test_a_delegation_that_leads_nowhere(world, server, words):
+    certificate = Certificate(world, "example.com", "hs.example.com")
+    web(world, certificate, {FILE: {"m.server": server}}, port=443)
+    web(world, certificate, KEY, host="127.0.0.2", port=443)
+    got = world.offline("@ A 127.0.0.1\nhs A 127.0.0.2", "matrix", "example.com", "--probe", "--check", "--json",
+                        *certificate.trust)
+    (error,) = [f for f in got["findings"] if f["severity"] == "error"]
+    assert words in error["fix"] and "_matrix-fed._tcp.example.com" not in str(got["findings"])
+
+
+@pytest.mark.parametrize("address, expected", [("2001:db8:f::1", "down target-down"), ("2001:db8:e::1", "not-tested")],
+                         ids=["prohibited", "no route"])
+def test_what_a_router_says_of_an_ipv6_address(world, address, expected):
+    router = Lan(world).host("2001:db8::2/64")
+    subprocess.run([*router.enter, "sh", "-c", "echo 1 >/proc/sys/net/ipv6/conf/all/forwarding"], check=True)
+    ip("route add prohibit 2001:db8:f::/64\n", *router.enter)
+    ip("route add 2001:db8::/32 via 2001:db8::2\n")
+    got = world.offline(f"_x._tcp SRV 0 0 7000 a\na AAAA {address}", "_x._tcp.example.com", "--probe", "--json",
+                        "--connect-timeout", 20)
+    assert verdict(got) == expected

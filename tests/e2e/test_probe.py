@@ -174,7 +174,9 @@ def test_a_matrix_server_gives_its_key_and_version(world, pages, words):
      None),
     ("caldav", "", {"/.well-known/caldav": "/dav/", "/dav/": 207}, None),
     ("carddavs", "path=/dav/", {"/dav/": 401}, None),
-    ("carddavs", "", {"/.well-known/carddav": "https://elsewhere.invalid/"}, None),
+    ("autodiscover", "", {"/Autodiscover/Autodiscover.xml": lambda head: 200 if "POST" in head else 404}, None),
+    ("caldavs", "", {"/.well-known/caldav": b"<html>"}, "200 for /.well-known/caldav"),
+    ("carddavs", "path=/old/", {}, "404 for /old/"),
     ("autodiscover", "", {"/Autodiscover/Autodiscover.xml": 405}, None),
     ("caldavs", "", {}, "404 for /.well-known/caldav"),
     ("caldavs", "", {"/.well-known/caldav": "/dav/", "/dav/": 502}, "502 for /dav/"),
@@ -187,6 +189,18 @@ def test_a_service_at_a_path_is_requested(world, label, txt, pages, words):
     got = world.offline(f'{name} SRV 0 0 {port} ns\n{name} TXT "{txt}"', f"{name}.example.com", "--probe", "--json",
                         "--ignore", "profile-rule", *certificate.trust)
     assert verdict(got) == ("down target-down" if words else "up") and (words or "HTTP status") in got.out
+
+
+@pytest.mark.parametrize("txt, page, code, words", [
+    ("", "https://elsewhere.invalid/", "not-checked", "elsewhere.invalid/, which srvq has not followed"),
+    ("", 400, "not-checked", "400"), ("", "http://ns.example.com:8080/", "tls-not-offered", "http://ns"),
+    ("path=/old/", 401, "target-silent", "404 for /old/")])
+def test_a_dav_server_that_is_up_but_not_proven_sound(world, txt, page, code, words):
+    certificate = Certificate(world, "ns.example.com")
+    port = web(world, certificate, {"/.well-known/caldav": page})
+    got = world.offline(f'_caldavs._tcp SRV 0 0 {port} ns\n_caldavs._tcp TXT "{txt}"', "caldav", "example.com", "--probe",
+                        "--json", *certificate.trust)
+    assert (got.code, got.codes) == (0, {code}) and words in got.finding(code)["message"]
 
 
 @pytest.mark.parametrize("names, words", [

@@ -75,3 +75,12 @@ def test_a_controller_without_its_kdc_is_one_finding(world, query):
     assert world.offline(*check).out.count("127.0.0.1:88 is down") == 1
     listen(world, "krbtgt", b"\0\0\0\2\x7e\0", port=88)
     assert world.offline(*check).code == 0
+
+
+@pytest.mark.parametrize("page, works", [(401, True), ("https://www.example.com/", False)])
+def test_a_redirect_does_not_show_that_the_domain_has_the_service(world, page, works):
+    certificate = Certificate(world, "example.com")
+    web(world, certificate, {"/Autodiscover/Autodiscover.xml": page}, host="127.0.0.2", port=443)
+    got = world.offline("_autodiscover._tcp SRV 0 0 443 ns\n@ A 127.0.0.2", "autodiscover", "example.com", "--probe",
+                        "--check", "--json", *certificate.trust)
+    assert ("itself answers" in got.finding("target-down")["message"]) == works

@@ -115,3 +115,45 @@ def test_an_option_without_effect_is_named_and_changes_nothing(world):
 
 def test_the_schema_covers_encode(world):
     assert world.run("--encode", "x. 1 SRV 0 0 1 y.", "--json")["rdata"] == "000000000001017900"
+
+
+def test_only_an_ignored_error_excuses_the_lack_of_a_target(world):
+    assert world.offline(TWO, SIP, "--check", "-6", "--ignore", "port-zero").code == 7
+    assert world.offline("_sip._udp SRV 0 0 5060 gone", SIP, "--check", "--ignore", "target-no-address").code == 0
+
+
+def test_min_targets_counts_each_server_once_and_only_with_an_answer(world):
+    assert world.offline("_sip._udp SRV 1 0 5060 a\n_sip._udp SRV 2 0 5060 a" + HOSTS, SIP, "--min-targets", 2).code == 7
+    world.serve(TWO)
+    failing = world.proxy(lambda q: q.refuse(2) if q.name == "b.example.com" else q.relay())
+    assert [world.run(failing.at, SIP, "--min-targets", n).code for n in (1, 2)] == [0, 7]
+    assert world.run(failing.at, SIP, "--min-targets", 2, "--no-resolve").code == 0
+
+
+@pytest.mark.parametrize("words, state", [
+    (["alice@gone.example.com"], "CRITICAL"), (["--discover", "gone.example.com"], "CRITICAL"),
+    (["alice@a.example.com"], "WARNING"), (["--discover", "a.example.com", "--min-targets", 1], "CRITICAL"),
+    (["alice@example.com"], "OK")])
+def test_a_discovery_that_finds_nothing_is_not_ok(world, words, state):
+    world.serve(TWO)
+    assert world.run("--nagios", *words).out.startswith(f"SRV {state}")
+
+
+def test_an_empty_list_meets_no_demand(world):
+    empty = ["-f", world.file("empty", "")]
+    for demand in ["--min-targets", 1], ["--expect", world.serve(TWO)]:
+        got = world.run(*empty, *demand)
+        assert got.code == 2 and "list is empty" in got.err
+    assert world.run(*empty).code == 0
+
+
+def test_every_file_of_expect_counts(world):
+    served, other = world.serve(TWO), world.file("other.zone", f"{X}. SRV 0 0 1 a.example.com.\n")
+    assert world.run("--expect", served).code == 0
+    assert world.run("--expect", other, "--expect", served).code == 1
+
+
+def test_a_plugin_says_if_nothing_could_be_probed(world):
+    got = world.offline("_x._udp SRV 0 0 1 ns", "_x._udp.example.com", "--nagios", "--probe")
+    assert "no target could be probed" in got.out
+    assert "probed" not in world.offline(targets(listen(world)), X, "--nagios", "--probe").out

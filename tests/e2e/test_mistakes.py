@@ -1,0 +1,91 @@
+"""Mistakes that people make in panels and files. The advice must lead to records that work."""
+
+import pytest
+from conftest import HOSTS, SIP
+
+WILD, PLAY = "* A 192.0.2.80\n", "_minecraft._tcp.play.example.com"
+
+
+def both_ways(world, records, *query):
+    zone = world.serve(records)
+    return [world.run("--check", "--json", *source, *query) for source in ([], ["--zone", zone])]
+
+
+@pytest.mark.parametrize("records, target, lost", [
+    (WILD, "abc.ply.gg", True), (WILD, "eu1.game.host", True), ("", "abc.ply.gg", True),
+    ("*.us A 192.0.2.80", "sip.pbx.us", False), ("*.dev A 192.0.2.80", "sip.apps.dev", False), (WILD, "pbx.eu", False)])
+def test_a_last_label_is_a_top_level_domain_only_if_it_is_no_subdomain(world, records, target, lost):
+    for got in both_ways(world, f"_sip._udp SRV 0 0 5060 {target}\n{records}", SIP):
+        assert got.problems == ({"target-origin-doubled"} if lost else set())
+
+
+@pytest.mark.parametrize("owner", ["_minecraft._udp.play", "_minecraft._tcp.\\@.play"])
+def test_records_beside_the_name_that_clients_ask_for(world, owner):
+    for got in both_ways(world, f"{owner} SRV 0 0 25570 play\nplay A 192.0.2.1", "minecraft", "play.example.com"):
+        assert got.finding("owner-labels")["changes"][-1]["record"].startswith(PLAY + ". ")
+        assert "fix" not in got.finding("fallback-used")
+
+
+def test_lint_finds_a_literal_at_sign(world):
+    got = world.offline("_sip._udp.\\@ SRV 0 0 5060 a" + HOSTS, "--check", "--json")
+    assert got.finding("owner-labels")["changes"][-1]["record"].startswith(SIP + ". ")
+
+
+@pytest.mark.parametrize("records, query", [
+    ("_minecraft._udp.play SRV 0 0 19132 a\n_minecraft._tcp.play SRV 0 0 25565 a", ["minecraft", "play.example.com"]),
+    ("_sip._tcp SRV 0 0 5060 a", [SIP]), ("_turn._tls SRV 0 0 5349 a", ["_turn._udp.example.com"])])
+def test_records_for_another_transport_are_not_misplaced(world, records, query):
+    assert "owner-labels" not in world.offline(records + HOSTS, "--check", "--json", *query).codes
+
+
+@pytest.mark.parametrize("query, words", [
+    (["xmpp", "example.com"], "at _xmpp-client._tcp.example.com"), (["sip", "example.com"], "at _sip._udp.example.com"),
+    (["minecraft", "a.example.com"], "The one at _minecraft._tcp.example.com is only for")])
+def test_the_fallback_names_the_record_to_publish(world, query, words):
+    for got in both_ways(world, "@ A 192.0.2.9\n_minecraft._tcp SRV 0 0 25570 a" + HOSTS, *query):
+        assert words in got.finding("fallback-used")["fix"]
+
+
+@pytest.mark.parametrize("own, offered", [("", False), ("play A 192.0.2.1", True)])
+def test_no_move_is_offered_that_takes_the_wildcard_from_the_target(world, own, offered):
+    for got in both_ways(world, f"{WILD}{PLAY} SRV 0 0 25570 play\n{own}", PLAY):
+        assert ("changes" in got.finding("owner-origin-doubled")) == offered
+
+
+@pytest.mark.parametrize("owner, port, offered", [("_imaps._tcp", 993, False), ("_sips._tcp", 5061, True)])
+def test_an_alias_is_replaced_only_where_no_certificate_names_it(world, owner, port, offered):
+    got = world.offline(f"{owner} SRV 0 0 {port} x\nx CNAME a" + HOSTS, "--check", "--json")
+    assert ("changes" in got.finding("target-is-alias")) == offered
+
+
+def test_numbers_in_the_order_of_a_zone_file_are_put_in_that_of_dnsmasq(world):
+    conf = world.file("dnsmasq.conf", f"host-record=a.example.com,192.0.2.1\nsrv-host={SIP},a.example.com,10,99,5060\n")
+    finding = world.run("--check", "--json", "--zone", conf).finding("fields-swapped")
+    assert finding["changes"][-1]["record"].endswith("SRV 10 99 5060 a.example.com.")
+
+
+@pytest.mark.parametrize("target, code, words", [
+    ("a.example.com:5060.", "target-unsafe", "without a port"), ("-a", "target-unsafe", "hyphen"),
+    ("a.", "target-no-address", "final dot")])
+def test_the_advice_fits_the_target(world, target, code, words):
+    root = world.file("root.zone", ". SOA ns. root. 1 1 1 1 1\n")
+    got = world.offline(f"_sip._udp SRV 0 0 5060 {target}" + HOSTS, "--zone", root, SIP, "--check", "--json")
+    assert words in got.finding(code)["fix"]
+
+
+@pytest.mark.parametrize("query", [[], ["carddav", "example.com"], ["_carddavs._tcp.example.com"]])
+@pytest.mark.parametrize("path, codes", [("https://a.example.com/dav", {"profile-rule"}), ("/dav", set())])
+def test_a_url_is_no_path(world, query, path, codes):
+    zone = f'_carddavs._tcp SRV 0 0 443 a\n_carddavs._tcp TXT "path={path}"' + HOSTS
+    assert world.offline(zone, "--check", "--json", *query).problems == codes
+
+
+@pytest.mark.parametrize("origin, records, query, words", [
+    ("consul", "web.service A 10.0.0.1\nweb.service SRV 1 1 80 ns", "_http._tcp.web.service.consul",
+     "SRV records of web.service.consul"),
+    ("cluster.local", "db-0.db.ns.svc A 10.0.0.1", "_db._tcp.db-0.db.ns.svc.cluster.local",
+     "Service, db.ns.svc.cluster.local")])
+def test_names_that_a_cluster_never_makes(world, origin, records, query, words):
+    world.serve(records, origin)
+    got = world.run("--check", "--json", query)
+    assert got.problems == {"no-records"} and words in got.finding("no-records")["fix"]

@@ -70,7 +70,8 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	    &(struct query){.kind = QUERY_PROFILE,
 	        .profile = catalog_protocol(span_of("dns-sd")),
 	        .name = NAME_LOCAL,
-	        .text = "local"});
+	        .text = "local"},
+	    size);
 	link_clear(&link);
 	return 0;
 }

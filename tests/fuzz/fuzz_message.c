@@ -20,7 +20,8 @@ report_on(struct span wire)
 	        .type = question.type,
 	        .name = question.name,
 	        .text = "saved",
-	        .input = "+441632960083"});
+	        .input = "+441632960083"},
+	    wire.len);
 	source_free(source);
 }
 

@@ -41,7 +41,7 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 		if (result == LINE_OK &&
 		    list_parse_line(&list, &query, line, len, &rules, &arena) >= LIST_QUERY)
-			harness_run(source, &query);
+			harness_run(source, &query, size);
 		arena_clear(&arena);
 	}
 	lines_clear(&lines);

@@ -41,14 +41,16 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 			        .type = set.type,
 			        .text = "set",
 			        .listed = i % 2,
-			        .input = i % 2 ? NULL : "+441632960083"});
+			        .input = i % 2 ? NULL : "+441632960083"},
+			    size + i);
 		}
 		harness_run(source,
 		    &(struct query){.kind = QUERY_PROFILE,
 		        .name = origin,
 		        .text = "domain",
 		        .input = "domain",
-		        .profile = harness_protocol(size)});
+		        .profile = harness_protocol(size)},
+		    size);
 		source_free(source);
 	}
 	store_clear(&store);

@@ -7,6 +7,7 @@
 #include "protocol/protocols.h"
 
 const struct link *harness_link;
+size_t harness_shift;
 
 __attribute__((constructor)) static void
 set_up(void)
@@ -49,59 +50,60 @@ done(struct lookup *lookup)
 }
 
 static void
-write_all_formats(const struct report *report, bool check)
+write_report(const struct report *report, enum format format, bool check)
 {
-	for (enum format format = FORMAT_DIG; format <= FORMAT_PROMETHEUS; format++) {
-		struct style style = {.format = format,
-		    .template = "{host} {query} {transport} {uri}",
-		    .verbose = true,
-		    .wire = true,
-		    .check = check,
-		    .unicode = check};
-		struct page page = {.style = &style};
+	struct style style = {.format = format,
+	    .template = "{host} {query} {transport} {uri}",
+	    .verbose = true,
+	    .wire = true,
+	    .check = check,
+	    .unicode = check};
+	struct page page = {.style = &style};
 
-		output_report(&page, report);
-		harness_require_inert(&page.out);
-		harness_require_inert(&page.err);
-		if (format == FORMAT_JSON)
-			REQUIRE(memchr(page.out.data, '\n', page.out.len) ==
-			    page.out.data + page.out.len - 1);
-		buf_clear(&page.out);
-		buf_clear(&page.err);
-	}
+	output_report(&page, report);
+	harness_require_inert(&page.out);
+	harness_require_inert(&page.err);
+	if (format == FORMAT_JSON)
+		REQUIRE(
+		    memchr(page.out.data, '\n', page.out.len) == page.out.data + page.out.len - 1);
+	buf_clear(&page.out);
+	buf_clear(&page.err);
 }
 
+/* One number in each round stands for no client. */
 static const struct client *
-next_client(void)
+client_at(size_t number)
 {
-	static const struct client *client;
+	size_t count = 0;
 
-	client = client != NULL && client->name != NULL ? client + 1 : catalog.clients;
-	return client->name ? client : NULL;
+	EACH_CLIENT (client)
+		count++;
+	number %= count + 1;
+	return number < count ? &catalog.clients[number] : NULL;
 }
 
 void
-harness_run(struct source *source, const struct query *query)
+harness_run(struct source *source, const struct query *query, size_t size)
 {
-	for (int check = query->kind == QUERY_NAPTR_LINT; check <= 1; check++) {
-		struct lookup_options options = {.resolve = true,
-		    .families = FAMILY_BOTH,
-		    .fallback_families = FAMILY_BOTH,
-		    .fallback_port = check ? 0 : 80,
-		    .client = check ? next_client() : NULL,
-		    .all_clients = !check,
-		    .link = harness_link,
-		    .check = check};
-		struct lookup lookup = {
-		    .report.query = *query, .done = done, .options = &options, .source = source};
+	size_t variant = (size + harness_shift) % HARNESS_VARIANTS;
+	bool check = query->kind == QUERY_NAPTR_LINT || variant >= HARNESS_VARIANTS / 2;
+	struct lookup_options options = {.resolve = true,
+	    .families = FAMILY_BOTH,
+	    .fallback_families = FAMILY_BOTH,
+	    .fallback_port = check ? 0 : 80,
+	    .client = check ? client_at(size + harness_shift) : NULL,
+	    .all_clients = !check,
+	    .link = harness_link,
+	    .check = check};
+	struct lookup lookup = {
+	    .report.query = *query, .done = done, .options = &options, .source = source};
 
-		lookup_start(&lookup);
-		while (source_drain(source))
-			continue;
-		REQUIRE(lookup.finished);
-		check_report(&lookup.report, &(struct check_options){.deep = check});
-		if (query->kind != QUERY_DISCOVER || lookup.report.status != STATUS_OK)
-			write_all_formats(&lookup.report, check);
-		lookup_clear(&lookup);
-	}
+	lookup_start(&lookup);
+	while (source_drain(source))
+		continue;
+	REQUIRE(lookup.finished);
+	check_report(&lookup.report, &(struct check_options){.deep = check});
+	if (query->kind != QUERY_DISCOVER || lookup.report.status != STATUS_OK)
+		write_report(&lookup.report, variant % (HARNESS_VARIANTS / 2), check);
+	lookup_clear(&lookup);
 }

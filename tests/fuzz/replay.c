@@ -19,7 +19,8 @@ main(int argc, char **argv)
 		REQUIRE(size < sizeof block);
 		fclose(file);
 		exact = memcpy(mem_alloc(size), block, size);
-		LLVMFuzzerTestOneInput(exact, size);
+		for (harness_shift = 0; harness_shift < HARNESS_VARIANTS; harness_shift++)
+			LLVMFuzzerTestOneInput(exact, size);
 		free(exact);
 	}
 	printf("%s: %d inputs replayed\n", argv[0], argc - 1);

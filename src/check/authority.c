@@ -11,6 +11,15 @@ with_serial(struct check *check, const struct name_server *server)
 	    rr_soa_serial(server->soa->records.at));
 }
 
+/* Some providers follow the alias of a host themselves, and then have only its addresses. */
+static bool
+is_flattened(const struct fetch *alias, const struct fetch *other)
+{
+	return (alias->question.type == TYPE_AAAA || alias->question.type == TYPE_HTTPS) &&
+	    fetch_alias(alias) != NULL && fetch_is_denial(other) &&
+	    other->outcome == OUTCOME_NODATA;
+}
+
 /* The first reply that contradicts the lead, or NULL. */
 static const struct server_reply *
 find_differing_reply(const struct inquiry *inquiry)
@@ -18,7 +27,9 @@ find_differing_reply(const struct inquiry *inquiry)
 	EACH (const struct server_reply, reply, inquiry->replies)
 		if (inquiry->lead != NULL && reply_counts(reply, inquiry->zone) &&
 		    !fetches_agree(reply->fetch, inquiry->lead->fetch) &&
-		    !(inquiry->pool && reply->fetch->records.len > 0))
+		    !(inquiry->pool && reply->fetch->records.len > 0) &&
+		    !is_flattened(reply->fetch, inquiry->lead->fetch) &&
+		    !is_flattened(inquiry->lead->fetch, reply->fetch))
 			return reply;
 	return NULL;
 }

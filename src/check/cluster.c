@@ -6,6 +6,12 @@ struct service_of_cluster {
 	const char *name, *space;
 };
 
+static const struct reason unknown_form = {
+    "That is not the name of a Service, or of one of its ports",
+    "ask for _PORT._tcp.SERVICE.NAMESPACE.svc under the cluster's domain. If it is the name of a "
+    "pod, check that the pod is ready",
+    LAYER_QUERY, NULL};
+
 static const char *
 label_text(struct check *check, const uint8_t *name)
 {
@@ -56,14 +62,20 @@ cluster_explain(struct check *check, const struct fetch *missing, struct reason 
 	const struct rr *soa = missing->answer ? missing->answer->soa : NULL;
 	struct service_of_cluster service;
 	const struct near_miss *near;
+	bool of_service;
 
 	if (name_is_consul(name) && fetch_is_denial(missing) && soa != NULL &&
 	    name_is_consul(soa->owner))
 		*reason = consul_reason(check, name);
-	if (zone == NULL || !name_is_safe(name))
+	if (zone == NULL && soa != NULL && name_equal(soa->owner, NAME_CLUSTER))
+		*reason = unknown_form;
+	/* A name that ends in svc is left to the search list. */
+	if (zone == NULL || name_depth(zone) == 1 || !name_is_safe(name) ||
+	    span_starts(name_label((service = service_in(check, name)).full), "_"))
 		return reason->fix != NULL;
-	service = service_in(check, name);
-	if (name_skip(name, 3) == service.full && is_in_cluster(check, name))
+	of_service = service_name_of(name).domain == service.full;
+	if (name_skip(name, 3) == service.full &&
+	    check_near_miss(check, NEAR_CLUSTER_SERVICE) != NULL)
 		*reason = (struct reason){
 		    "That is the name of one pod, and ports are named only under a Service",
 		    arena_printf(check->arena, "give the client the name of the Service, %s",
@@ -95,15 +107,18 @@ cluster_explain(struct check *check, const struct fetch *missing, struct reason 
 		    LAYER_QUERY, near->fetch};
 	else if (soa != NULL && name_equal(soa->owner, name_parent(zone)) &&
 	    is_in_cluster(check, name))
-		*reason = (struct reason){
-		    "The cluster has no address for the Service either. It does not "
-		    "exist, or it is headless and has no ready endpoint",
-		    arena_printf(check->arena,
-		        "peers that must find each other before they are ready need "
-		        "publishNotReadyAddresses. To see the endpoints, run:\nkubectl -n %s get "
-		        "endpoints %s",
-		        service.space, service.name),
-		    LAYER_SERVICE, NULL};
+		*reason = !of_service
+		    ? unknown_form
+		    : (struct reason){
+		          "The cluster has no address for the Service either. It does not "
+		          "exist, or it is headless and has no ready endpoint",
+		          arena_printf(check->arena,
+		              "peers that must find each other before they are ready need "
+		              "publishNotReadyAddresses. To see the endpoints, run:\nkubectl -n %s "
+		              "get "
+		              "endpoints %s",
+		              service.space, service.name),
+		          LAYER_SERVICE, NULL};
 	return reason->fix != NULL;
 }
 
@@ -117,6 +132,11 @@ cluster_advise(struct check *check, struct finding *finding)
 	    !(name_is_consul(name) || is_in_cluster(check, name)))
 		return false;
 	finding->changes.len = 0;
+	if (strcmp(finding->code, "answer-over-512") == 0) {
+		finding->fix =
+		    "the set grows with the service, so see that its clients can use TCP";
+		return true;
+	}
 	if (name_is_consul(name)) {
 		finding->fix =
 		    "Consul makes these records, so correct the address, port or weights in the "

@@ -20,13 +20,33 @@ parent_is_genuine(const struct zone *zone)
 	return zone->delegation.len > 0 && !(zone->referral->answer->flags & FLAG_RA);
 }
 
+/* It has the parent zone, and sends resolvers back to the servers among which it is listed. */
+static bool
+refers_to_itself(const struct zone *zone, const struct name_server *server)
+{
+	const struct answer *answer = server->soa ? server->soa->answer : NULL;
+
+	return answer != NULL && answer->referral.len > 0 &&
+	    name_equal(answer->referral.at->owner, zone->name);
+}
+
+static bool
+is_parent_server(const struct zone *zone, const struct name_server *server)
+{
+	for (size_t i = 0; zone->parent != NULL && i < zone->parent->servers.len; i++)
+		if (endpoint_equal(&zone->parent->servers.at[i].at, &server->at))
+			return server_has_zone(&zone->parent->servers.at[i], zone->parent);
+	return false;
+}
+
 static bool
 is_intercepted(const struct zone *zone)
 {
 	bool recursive = false;
 
 	EACH (const struct name_server, server, zone->servers) {
-		if (server_has_zone(server, zone))
+		if (server_has_zone(server, zone) ||
+		    (refers_to_itself(zone, server) && is_parent_server(zone, server)))
 			return false;
 		recursive |= fetch_got_reply(server->ns) && server->ns->answer->flags & FLAG_RA;
 	}
@@ -106,16 +126,6 @@ is_lame(const struct check *check, const struct zone *zone, const struct name_se
 	return !server->other_view && !serves(check, zone, server) &&
 	    local_cause(check, zone,
 	        &(struct server_reply){.server = server, .fetch = server->soa}) == NULL;
-}
-
-/* It has the parent zone, and sends resolvers back to the servers among which it is listed. */
-static bool
-refers_to_itself(const struct zone *zone, const struct name_server *server)
-{
-	const struct answer *answer = server->soa ? server->soa->answer : NULL;
-
-	return answer != NULL && answer->referral.len > 0 &&
-	    name_equal(answer->referral.at->owner, zone->name);
 }
 
 static const char *

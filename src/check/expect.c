@@ -92,6 +92,8 @@ say_group_differs(struct comparison *c, const struct group *group)
 
 	if (served.len > 0 && c->meant.len > 0 && c->meant.at->flags & RR_ALTERNATIVE)
 		missing.len = 0;
+	if (c->meant.len > 0 && c->meant.at->flags & RR_SET_OPEN)
+		extra.len = 0;
 	if (missing.len + extra.len == 0)
 		return;
 	subject.place = missing.len > 0 ? missing.at->place

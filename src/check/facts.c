@@ -103,10 +103,13 @@ of_zone(const struct check *check, const struct inquiry *inquiry)
 {
 	const struct fetch *seen = inquiry->seen,
 	                   *theirs = inquiry->lead ? inquiry->lead->fetch : NULL;
+	unsigned public = fact_if(inquiry->public != NULL && inquiry->public->records.len > 0 &&
+	        inquiry->public->aliases.len == 0,
+	    PUBLIC_HAS);
 	bool differs = true;
 
 	if (theirs == NULL)
-		return ZONE_UNKNOWN | fact_if(!fetch_has_data(seen), DIFFERS);
+		return ZONE_UNKNOWN | public | fact_if(!fetch_has_data(seen), DIFFERS);
 	EACH (const struct server_reply, reply, inquiry->replies)
 		differs &= !reply_counts(reply, inquiry->zone) || !matches(inquiry, reply->fetch);
 	return (fetch_has_data(theirs) ? ZONE_HAS : ZONE_DENIES) | fact_if(differs, DIFFERS) |
@@ -117,10 +120,7 @@ of_zone(const struct check *check, const struct inquiry *inquiry)
 	    fact_if(differs && all_addresses(seen, address_is_private) && theirs->records.len > 0 &&
 	            !all_addresses(theirs, address_is_private),
 	        OWN) |
-	    fact_if(inquiry->public != NULL && inquiry->public->records.len > 0 &&
-	            inquiry->public->aliases.len == 0,
-	        PUBLIC_HAS) |
-	    fact_if(differs && is_beside_https(check, inquiry), BESIDE_HTTPS);
+	    public | fact_if(differs && is_beside_https(check, inquiry), BESIDE_HTTPS);
 }
 
 static unsigned
@@ -130,7 +130,10 @@ of_controls(const struct inquiry *inquiry)
 	const struct fetch *sibling = controls->sibling, *other = controls->other_type;
 	bool denies = fetch_is_denial(inquiry->seen);
 
-	return fact_if(fetch_is_answered(controls->again), AGAIN_ANSWERED) |
+	return fact_if(
+	           denies ? fetch_has_data(controls->again) : fetch_is_answered(controls->again),
+	           AGAIN_ANSWERED) |
+	    fact_if(inquiry_is_invented(inquiry), INVENTED) |
 	    fact_if(fetch_is_answered(sibling), SIBLING_ANSWERED) |
 	    fact_if(denies ? fetch_is_bare_denial(sibling)
 	                   : sibling != NULL && !fetch_is_answered(sibling),
@@ -140,15 +143,19 @@ of_controls(const struct inquiry *inquiry)
 	        OTHER_TYPE_PASSES);
 }
 
+static bool
+is_nxdomain_in_zone(const struct inquiry *inquiry)
+{
+	return inquiry->lead != NULL && fetch_is_denial(inquiry->lead->fetch) &&
+	    inquiry->lead->fetch->outcome == OUTCOME_NXDOMAIN;
+}
+
 static unsigned
 of_domain(const struct evidence *evidence)
 {
 	const struct inquiry *address = evidence->domain_address;
 	const struct fetch *soa = evidence->domain_soa;
 	bool resolves = address != NULL && address->seen->records.len > 0;
-	bool unpublished = address != NULL && address->lead != NULL &&
-	    fetch_is_denial(address->lead->fetch) &&
-	    address->lead->fetch->outcome == OUTCOME_NXDOMAIN;
 	bool no_zone = fetch_is_denial(soa) && !name_is_consul(soa->question.name) &&
 	    (soa->answer->soa == NULL || name_depth(soa->answer->soa->owner) < 2);
 
@@ -156,9 +163,22 @@ of_domain(const struct evidence *evidence)
 	           fetch_is_denial(evidence->root) || fetch_has_rcode(evidence->root, RCODE_NOTIMP),
 	           ROOT_DENIED) |
 	    fact_if(resolves, DOMAIN_RESOLVES) |
-	    fact_if(resolves && (address->lead ? address->local && unpublished : no_zone),
-	        DOMAIN_COPIED) |
-	    fact_if(unpublished && !fetch_is_answered(address->seen), DOMAIN_FORWARDED);
+	    fact_if(resolves &&
+	            (address->lead ? address->local && is_nxdomain_in_zone(address) : no_zone),
+	        DOMAIN_COPIED);
+}
+
+/* Whether a zone above the domain denies the name, and nothing shows that it has the domain. */
+static bool
+is_denied_from_above(const struct evidence *evidence, const struct inquiry *inquiry)
+{
+	const struct inquiry *address = evidence->domain_address;
+
+	return evidence->domain != NULL && is_nxdomain_in_zone(inquiry) &&
+	    name_within(inquiry->name, evidence->domain) != NULL &&
+	    name_within(inquiry->zone->name, evidence->domain) == NULL &&
+	    (address == NULL ||
+	        (is_nxdomain_in_zone(address) && !fetch_is_answered(address->seen)));
 }
 
 static unsigned
@@ -184,7 +204,8 @@ unsigned
 facts_gather(const struct check *check, const struct inquiry *inquiry)
 {
 	unsigned facts = of_resolver(inquiry) | of_zone(check, inquiry) | of_controls(inquiry) |
-	    of_domain(check->evidence) | of_other_answers(check, inquiry);
+	    of_domain(check->evidence) | of_other_answers(check, inquiry) |
+	    fact_if(is_denied_from_above(check->evidence, inquiry), DENIED_ABOVE);
 
 	EACH (const struct finding, finding, check->seen->findings)
 		facts |= fact_if(finding->severity > SEVERITY_NOTE &&

@@ -36,13 +36,15 @@ enum fact {
 	ROOT_DENIED = 1 << 22, /* No resolver that passes every type denies the root's servers. */
 
 	/* What else the resolver has given: */
-	DOMAIN_RESOLVES = 1 << 23,  /* An address for the domain, ... */
-	DOMAIN_COPIED = 1 << 24,    /* ... which is its own, though it has no zone for it. */
-	TYPE_PASSES = 1 << 25,      /* Records of this type for another name. */
-	SRV_PASSES = 1 << 26,       /* SRV records for any name. */
-	BESIDE_HTTPS = 1 << 27,     /* Hints or an ECH key that go with the zone's address. */
-	BESIDE_LOCAL = 1 << 28,     /* A local address for the owner of these HTTPS records. */
-	DOMAIN_FORWARDED = 1 << 29, /* A failure for the domain, which the public DNS denies. */
+	DOMAIN_RESOLVES = 1 << 23, /* An address for the domain, ... */
+	DOMAIN_COPIED = 1 << 24,   /* ... which is its own, though it has no zone for it. */
+	TYPE_PASSES = 1 << 25,     /* Records of this type for another name. */
+	SRV_PASSES = 1 << 26,      /* SRV records for any name. */
+	BESIDE_HTTPS = 1 << 27,    /* Hints or an ECH key that go with the zone's address. */
+	BESIDE_LOCAL = 1 << 28,    /* A local address for the owner of these HTTPS records. */
+	INVENTED = 1 << 29,        /* The same public address for a made-up name. */
+
+	DENIED_ABOVE = 1 << 30, /* The zone that denies the name lies above the query's domain. */
 };
 
 unsigned facts_gather(const struct check *check, const struct inquiry *inquiry);

@@ -106,8 +106,9 @@ srv_needed(struct check *check)
 	check_fix(check,
 	    check_say(check, (struct subject){.name = domain->name, .fetch = domain->asked[0]},
 	        "a program that does not ask for SRV records %s", outcome),
-	    "if one program fails, turn on its SRV lookups, or give it %s:%u as the server",
-	    first->host->text, first->port);
+	    "if one program fails, turn on its SRV lookups, or give it %s:%u as the server%s",
+	    first->host->text, first->port,
+	    first->service->flags & SERVICE_SECURE ? ", with TLS" : "");
 }
 
 /* clang-format off */

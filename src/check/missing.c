@@ -126,7 +126,22 @@ domain_reason(struct check *check, const struct fetch *missing, struct reason *r
 	        (private && fetch_has_rcode(apex, RCODE_REFUSED))))
 		return false;
 	domain = check_name(check, apex->question.name);
-	if (private && !check->seen->traced)
+	if (name_within(missing->question.name, NAME_RESOLVER))
+		*reason = (struct reason){"This resolver names no encrypted endpoints",
+		    "ask a resolver that does with @SERVER", LAYER_RESOLVER, NULL};
+	else if (name_is_consul(missing->question.name) && soa != NULL && name_is_root(soa->owner))
+		*reason = (struct reason){"The resolver has asked the public DNS, and not Consul",
+		    arena_printf(check->arena,
+		        "have %s forward the domain consul to an agent, mostly on port 8600",
+		        check_server(check, apex)),
+		    LAYER_RESOLVER, apex};
+	else if (span_is(name_top_label(missing->question.name), "svc"))
+		*reason = (struct reason){"Such a name works only through the search list of a pod",
+		    arena_printf(check->arena,
+		        "check it with the cluster's domain behind it, as in %s.cluster.local",
+		        check_name(check, missing->question.name)),
+		    LAYER_QUERY, NULL};
+	else if (private && !check->seen->traced)
 		*reason = (struct reason){
 		    arena_printf(check->arena, "The resolver %s does not know the domain %s at all",
 		        check_server(check, apex), domain),
@@ -156,7 +171,12 @@ static const char *
 what_else_exists(struct check *check, const struct fetch *missing)
 {
 	const struct report *report = check->report;
+	const struct near_miss *above = check_near_miss(check, NEAR_ABOVE);
 
+	if (above != NULL)
+		return arena_printf(check->arena,
+		    "There are records at %s, so check which domain the client should be given",
+		    check_name(check, above->fetch->question.name));
 	if (check_addresses(check, report->domain) != NULL && report->query.kind == QUERY_NAME)
 		return arena_printf(check->arena,
 		    "Clients that fall back to the domain go to %s (%s), on the usual port",
@@ -213,6 +233,14 @@ plain_reason(struct check *check, const struct fetch *missing)
 		        check_name(check, near->fetch->question.name),
 		        check_name(check, near->missing->question.name)),
 		    LAYER_RECORDS, near->fetch};
+	if (missing->question.type == TYPE_NAPTR && missing->records.len > 0)
+		return (struct reason){NULL,
+		    check->report->query.kind == QUERY_ENUM
+		        ? "see above why each rule was passed over. A regexp is a POSIX one, "
+		          "without "
+		          "\\d, and sees the number with its plus sign"
+		        : "see above why each rule was passed over",
+		    LAYER_RECORDS, NULL};
 	if (check->report->query.bare_domain && !dangling)
 		return (struct reason){missing->outcome == OUTCOME_NODATA
 		        ? "It may have others, as DNS cannot list a domain"
@@ -292,19 +320,46 @@ nothing_discovered(struct check *check)
 	    check_query_name(check));
 }
 
+/* Whether a Service of Kubernetes stands behind the name, which only the resolver's view shows. */
+static bool
+has_service(const struct check *check, const struct fetch *missing)
+{
+	EACH (const struct near_miss, miss, check->seen->near_misses)
+		if (miss->kind == NEAR_CLUSTER_SERVICE && near_miss_is_real(miss) &&
+		    name_equal(miss->missing->question.name, missing->question.name))
+			return true;
+	return false;
+}
+
+/* The higher it is, the likelier the user meant this set, or should publish it. */
+static unsigned
+rank_of(const struct check *check, const struct set *set)
+{
+	const struct question *question = &set->fetch->question;
+	const struct known_service *known = catalog_service_of(question->name, NULL);
+	unsigned flags = known ? known->service->flags : 0, rank = 0;
+	const bool merits[] = {!set->check_only, question->type == TYPE_SRV,
+	    has_service(check, set->fetch),
+	    check->report->name != NULL && name_within(question->name, check->report->name) != NULL,
+	    !(flags & SERVICE_NO_FALLBACK), flags & SERVICE_DEFAULT};
+
+	for (size_t i = 0; i < COUNT(merits); i++)
+		rank = 2 * rank + merits[i];
+	return rank;
+}
+
 const struct fetch *
 unexplained_set(const struct check *check)
 {
-	const struct fetch *missing = NULL;
+	const struct set *best = NULL;
 
 	EACH (const struct set, set, check->report->sets) {
 		if (check_is_explained(check, set->fetch))
 			return NULL;
-		if (missing == NULL ||
-		    (missing->question.type != TYPE_SRV && set->fetch->question.type == TYPE_SRV))
-			missing = set->fetch;
+		if (best == NULL || rank_of(check, set) > rank_of(check, best))
+			best = set;
 	}
-	return missing;
+	return best ? best->fetch : NULL;
 }
 
 static const char *
@@ -317,6 +372,15 @@ what_is_missing(struct check *check, const struct fetch *missing)
 	    check->arena, "%s, so clients do not find the service", check->report->reason);
 }
 
+static bool
+has_entries(const struct report *report)
+{
+	EACH (const struct entry, entry, report->entries)
+		if (!entry->check_only)
+			return true;
+	return false;
+}
+
 static void
 no_records(struct check *check)
 {
@@ -326,8 +390,8 @@ no_records(struct check *check)
 	struct finding *finding;
 
 	if (!check->options->deep || report->status == STATUS_OK ||
-	    report->status == STATUS_NOT_OFFERED || report->entries.len > 0 ||
-	    report->query.unasked || (report->query.listed && report->query.zone != NULL) ||
+	    report->status == STATUS_NOT_OFFERED || has_entries(report) || report->query.unasked ||
+	    (report->query.listed && report->query.zone != NULL) ||
 	    (check->seen->query.kind == QUERY_DISCOVER && check->seen->status == STATUS_OK) ||
 	    check_has_record_error(check))
 		return;

@@ -44,6 +44,40 @@ say_skipped(struct check *check, const struct step *step)
 	    describe(check, step), step->why);
 }
 
+/* Proposes flag S, if the rule is one of a known protocol and names an SRV set. */
+static bool
+propose_flag_s(struct check *check, struct finding *finding, const struct step *step)
+{
+	struct naptr rule = rr_naptr(step->rule);
+
+	if (naptr_flag(&rule) == 's' || field_protocol(rule.service) == NULL ||
+	    rule.regexp.len > 0 || service_name_of(rule.replacement).service.len == 0)
+		return false;
+	rule.flags = span_of("s");
+	finding->fix = "give the rule the flag \"s\", because its replacement is an SRV name";
+	rewrite(check, finding, step, rule);
+	return true;
+}
+
+/* Both $1 and a backslash that was doubled once too often end up in the result as they are. */
+static void
+say_idle_group(struct check *check, const struct step *step)
+{
+	struct span regexp = rr_naptr(step->rule).regexp;
+	const char *text = arena_strndup(check->arena, regexp.at, regexp.len);
+	const char *meant =
+	    strstr(text, "\\1") == NULL ? strstr(text, "$1") : strstr(text, "\\\\1");
+	struct finding *finding;
+
+	if (meant == NULL || strchr(text, '(') == NULL)
+		return;
+	finding = check_say(check, about_record(step->rule),
+	    "%s puts the text %s into its result, and not the first group", describe(check, step),
+	    meant[0] == '$' ? "$1" : "\\1");
+	finding->severity = SEVERITY_WARNING;
+	finding->fix = "write the group as \\1, or as \\\\1 in a zone file";
+}
+
 static void
 naptr_regexp(struct check *check, const struct step *step)
 {
@@ -51,6 +85,8 @@ naptr_regexp(struct check *check, const struct step *step)
 	struct naptr rule = rr_naptr(step->rule);
 	struct finding *finding;
 
+	if (has_fault(check, step, NAPTR_SOUND) && rule.regexp.len > 0)
+		say_idle_group(check, step);
 	if (!has_fault(check, step, NAPTR_BAD_REGEXP))
 		return;
 	finding = say_skipped(check, step);
@@ -58,7 +94,10 @@ naptr_regexp(struct check *check, const struct step *step)
 		rule.regexp = string_next(&meant);
 		finding->fix = "write each backslash twice, as a zone file takes one for itself";
 		rewrite(check, finding, step, rule);
-	} else {
+	} else if (rule.regexp.len > 0 && naptr_flag(&rule) != 'u' &&
+	    field_protocol(rule.service) != NULL) {
+		finding->fix = "leave the regexp empty, and put the name in the last field";
+	} else if (!propose_flag_s(check, finding, step)) {
 		finding->fix = "write it as !PATTERN!REPLACEMENT!, with each backslash twice in a "
 		               "zone file. Try it with --naptr-input";
 	}
@@ -84,9 +123,14 @@ naptr_regexp_and_replacement(struct check *check, const struct step *step)
 static void
 naptr_flags(struct check *check, const struct step *step)
 {
+	struct naptr rule = rr_naptr(step->rule);
+
 	if (has_fault(check, step, NAPTR_BAD_FLAGS))
-		say_skipped(check, step)->fix = "use \"s\" for an SRV name, \"a\" for a host, "
-		                                "\"u\" for a URI, or \"\" for more rules";
+		say_skipped(check, step)->fix = naptr_flag(&rule) < 0
+		    ? "use \"s\" for an SRV name, \"a\" for a host, \"u\" for a URI, or \"\" for "
+		      "more rules"
+		    : "use a flag that this protocol has. ENUM needs \"u\", and most others take "
+		      "\"s\" with an SRV name";
 }
 
 static void
@@ -109,6 +153,18 @@ naptr_service(struct check *check, const struct step *step)
 		rewrite(check, finding, step, rule);
 }
 
+/* Where the origin starts that a missing final dot has put behind the replacement; or NULL. */
+static const uint8_t *
+added_origin(const struct step *step)
+{
+	const uint8_t *origin = doubled_suffix(step->name);
+	bool sure = true;
+
+	if (origin == NULL)
+		origin = name_added_origin(step->name, step->rule->owner, &sure);
+	return sure ? origin : NULL;
+}
+
 static void
 naptr_dead_end(struct check *check, const struct step *step)
 {
@@ -119,8 +175,10 @@ naptr_dead_end(struct check *check, const struct step *step)
 	struct finding *finding;
 	bool hostless = flag == 'a' && step->entry_count > 0 &&
 	    host_is_absent(check->report->entries.at[step->first_entry].host);
+	bool closed = flag == 's' && step->found != NULL && step->found->records.len > 0 &&
+	    rrs_real_targets(step->found->records) == 0;
 
-	if ((!step->dead_end && !hostless) || check_is_explained(check, step->found) ||
+	if ((!step->dead_end && !hostless && !closed) || check_is_explained(check, step->found) ||
 	    (hostless && check->report->entries.at[step->first_entry].explained) ||
 	    (is_lint(check) && step->depth > 0))
 		return;
@@ -136,15 +194,20 @@ naptr_dead_end(struct check *check, const struct step *step)
 	    "%s leads to %s, which has no %s. Clients that take it fail, or must try another rule",
 	    describe(check, step), check_name(check, step->name),
 	    flag == 'a'                        ? "address"
+	        : closed                       ? "target but \".\""
 	        : flag == 's'                  ? "SRV record"
 	        : step->found->records.len > 0 ? "rule for that service"
 	                                       : "NAPTR record");
 	finding->fix = arena_printf(check->arena,
 	    "add the missing records at %s, or remove the rule", check_name(check, step->name));
-	if (rule.regexp.len == 0 && (origin = doubled_suffix(step->name)) != NULL) {
+	if (closed) {
+		finding->fix = "remove the rule, as that service is switched off";
+	} else if (rule.regexp.len == 0 && (origin = added_origin(step)) != NULL) {
 		rule.replacement = name_join(check->arena, step->name, origin, NAME_ROOT);
 		finding->fix = "write the replacement with its final dot";
 		rewrite(check, finding, step, rule);
+	} else if (flag == 0 && step->found->records.len == 0) {
+		propose_flag_s(check, finding, step);
 	}
 }
 
@@ -204,7 +267,8 @@ const struct rule naptr_rules[] = {
 	.summary = "A substitution expression is bad, or is past the work limit",
 	.reason = "The field is !pattern!replacement!, with a POSIX extended pattern and \\1 to \\9 for its "
 	    "groups. A zone file takes one backslash as its own escape, so each must be written twice "
-	    "there. The rule is skipped.",
+	    "there. The rule is skipped. A group that is written as $1, or with a backslash too many, is a "
+	    "warning.",
 	.source = "RFC 3402, section 3.2",
 	.faulty = "@ NAPTR 10 10 \"u\" \"E2U+sip\" \"!^\\+44(.*)$!sip:0\\1@example.com!\" .\n",
 	.corrected = "@ NAPTR 10 10 \"u\" \"E2U+sip\" \"!^\\\\+44(.*)$!sip:0\\\\1@example.com!\" .\n",

@@ -100,15 +100,16 @@ owner_origin_doubled(struct check *check, const struct set *set)
 	if (origin != NULL &&
 	    (name_depth(origin) >= 2 || (zone != NULL && name_equal(origin, zone))))
 		say_doubled(check, fetch, name_join(check->arena, fetch->end, origin, NAME_ROOT));
-	/* Lint meets such records at their own name. */
+	/* Lint meets such records at their own name, unless they are addresses. */
 	EACH (const struct near_miss, miss, check->report->near_misses) {
 		const struct question *missing = &miss->missing->question;
 
 		if (miss->kind != NEAR_ORIGIN_DOUBLED || !near_miss_is_real(miss))
 			continue;
-		if (zone == NULL)
+		if (zone == NULL || missing->type == TYPE_A)
 			say_near_miss(check, miss->missing, NEAR_ORIGIN_DOUBLED, NO_FINAL_DOT);
-		check_explain_as(check, missing->name, missing->type, EXPLAINS_PUBLISHED);
+		if (missing->type != TYPE_A)
+			check_explain_as(check, missing->name, missing->type, EXPLAINS_PUBLISHED);
 	}
 }
 
@@ -240,6 +241,14 @@ single_underscores(struct check *check, const uint8_t *name)
 	    name_parent(second));
 }
 
+static bool
+has_space(const uint8_t *name)
+{
+	while (!name_is_root(name) && !span_has(name_label(name), ' '))
+		name = name_parent(name);
+	return !name_is_root(name);
+}
+
 static void
 say_misplaced(struct check *check, const struct fetch *fetch)
 {
@@ -249,6 +258,8 @@ say_misplaced(struct check *check, const struct fetch *fetch)
 	if (span_starts(name_label(name), "__"))
 		say_unasked(check, fetch, "it starts with two underscores",
 		    single_underscores(check, name));
+	else if (has_underscore(name_label(name)) && has_space(name_parent(name)))
+		say_unasked(check, fetch, "its name holds a space", NULL);
 	else if (span_is(name_label(name_skip(name, 2)), "@"))
 		say_unasked(check, fetch,
 		    "its name has an @, which means the domain only if it stands alone",

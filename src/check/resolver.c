@@ -37,9 +37,10 @@ struct cause {
 /* clang-format off */
 static const struct cause lacks[] = {
 {
-	.all = DIFFERS | FAILS | AGAIN_ANSWERED, .severity = SEVERITY_WARNING, .unsure = true, .control = CITE_AGAIN,
+	.all = DIFFERS | AGAIN_ANSWERED, .severity = SEVERITY_WARNING, .unsure = true, .control = CITE_AGAIN,
 	.message = "{R} failed on {N} {T} ({seen}), but answered when it was asked again",
-	.fix = "run the check a few more times. If this comes back, look for packet loss or overload at {R}",
+	.fix = "run the check a few more times. If this comes back, look for packet loss or overload at {R}, or for "
+	    "a server behind it that wrongly denies names",
 }, {
 	.all = FAILS | NOT_IMPLEMENTED, .severity = SEVERITY_ERROR, .control = CITE_OTHER_TYPE,
 	.message = "{R} answers NOTIMP, which means that it does not implement questions for {T}. The DNS "
@@ -47,10 +48,15 @@ static const struct cause lacks[] = {
 	.fix = "give the program another resolver. To check the records themselves, name that resolver "
 	    "with @SERVER",
 }, {
-	.all = FAILS | DOMAIN_FORWARDED, .severity = SEVERITY_ERROR, .unsure = true, .hides_zone = true, .control = CITE_DOMAIN,
-	.message = "{R} fails on names under {D}, and the public DNS has no such domain",
+	.all = FAILS | DENIED_ABOVE, .none = OTHER_TYPE_PASSES, .severity = SEVERITY_ERROR, .unsure = true, .hides_zone = true,
+	.message = "{R} fails on names under {D}, which the public DNS does not have",
 	.fix = "if {D} is a private domain, {R} probably forwards it to a server that is gone or "
 	    "refuses. Look at its forwarder for {D}. To check the records, name that server with @SERVER",
+}, {
+	.all = INVENTED, .severity = SEVERITY_WARNING, .control = CITE_SIBLING,
+	.message = "{R} gives the address {seen} for names that do not exist, so clients reach that host "
+	    "in place of {N}",
+	.fix = "turn off the redirection of missing names at {R}, or use another resolver",
 }, {
 	.all = DENIES | BESIDE_LOCAL, .severity = SEVERITY_NOTE, .message = SPLIT_HORIZON,
 }, {
@@ -151,7 +157,8 @@ static const struct cause copies[] = {
 	.all = DIFFERS | ADDRESS | OWN | BESIDE_HTTPS, .severity = SEVERITY_WARNING,
 	.message = "{R} gives {N} a local address, {seen}, but passes on the public HTTPS record. "
 	    "Browsers then use the hints or the ECH key of the public server for the local one",
-	.fix = "have {R} answer the HTTPS question for {N} itself too, with no records: local=/{N}/ in dnsmasq",
+	.fix = "give {N} an HTTPS record of its own at {R}, without hints or ECH. In dnsmasq, that is:\n"
+	    "dns-rr={N},65,000100",
 }, {
 	.all = DIFFERS | OWN, .severity = SEVERITY_NOTE,
 	.message = SPLIT_HORIZON,
@@ -187,9 +194,10 @@ first_step(const struct fetch *fetch)
 static const char *
 value_of(struct check *check, const struct inquiry *inquiry, struct span key)
 {
-	const struct fetch *seen = inquiry->seen, *soa = check->evidence->domain_soa;
+	const struct fetch *seen = inquiry->seen;
 	const struct fetch *theirs = inquiry->lead ? inquiry->lead->fetch : seen;
-	const uint8_t *domain = soa ? soa->question.name : name_parent(inquiry->name);
+	const uint8_t *domain =
+	    check->evidence->domain ? check->evidence->domain : name_parent(inquiry->name);
 
 	if (span_is(key, "R"))
 		return check_server(check, seen);

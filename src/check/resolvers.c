@@ -2,6 +2,8 @@
 #include "check/examples.h"
 #include "check/rules.h"
 
+#define NAME_THE_RESOLVER "run the check again with @%s, which looks for the cause at that resolver"
+
 static bool
 is_dead(const struct fetch *fetch)
 {
@@ -40,8 +42,10 @@ say_all_silent(struct check *check, const struct inquiry *inquiry)
 	        check_outcome(check, inquiry->seen));
 
 	check_fix(check, finding,
-	    "check that %s is running and can be reached from here, or name another resolver with "
-	    "@SERVER",
+	    "check that %s is running and can be reached from here. If it answers for other "
+	    "names, it may forward this domain to a server that is down, or drop questions that "
+	    "have "
+	    "EDNS (try --no-edns)",
 	    server);
 	EACH_INQUIRY (other, check->evidence)
 		check_explain_as(check, other->name, other->type, EXPLAINS_ALL);
@@ -141,14 +145,38 @@ say_differs(struct check *check, const struct inquiry *inquiry, const struct fet
 		    check_name(check, inquiry->name), check_server(check, denies),
 		    check_server(check, has));
 	else
-		check_fix(check, finding,
-		    "run the check again with @%s, which looks for the reason why it fails",
-		    check_server(check, denies));
+		check_fix(check, finding, NAME_THE_RESOLVER, check_server(check, denies));
 	check_cite(check, finding, has);
 	check_cite(check, finding, denies);
 	if (!fetch_has_data(inquiry->seen)) {
 		finding->severity = SEVERITY_ERROR;
 		check_explain_as(check, inquiry->name, inquiry->type, EXPLAINS_SEEN);
+	}
+}
+
+/* The resolver that gave the answer agrees with the zone, so only the others are in doubt. */
+static void
+compare_contents(struct check *check, const struct inquiry *inquiry)
+{
+	if (inquiry->lead == NULL || inquiry->pool ||
+	    !fetches_agree(inquiry->seen, inquiry->lead->fetch))
+		return;
+	for (size_t i = 0; i < inquiry->resolvers.len; i++) {
+		const struct fetch *other = inquiry->resolvers.at[i];
+		struct finding *finding;
+
+		if (other->records.len == 0 || inquiry->seen->records.len == 0 ||
+		    (fetches_agree(other, inquiry->seen) &&
+		        fetch_leads_nowhere(other) == fetch_leads_nowhere(inquiry->seen)))
+			continue;
+		finding = check_say(check, about_name(inquiry->name),
+		    "%s gives %s for %s, but %s and the zone's servers give %s",
+		    check_server(check, other), check_outcome(check, other),
+		    check_name(check, inquiry->name), check_server(check, inquiry->seen),
+		    check_outcome(check, inquiry->seen));
+		check_fix(check, finding, NAME_THE_RESOLVER, check_server(check, other));
+		check_cite(check, finding, other);
+		check_cite(check, finding, inquiry->seen);
 	}
 }
 
@@ -162,7 +190,10 @@ resolvers_differ(struct check *check, const struct inquiry *inquiry)
 
 	if (explained & EXPLAINS_DISPUTE)
 		return;
+	compare_contents(check, inquiry);
 	for (size_t i = 0; i < inquiry->resolvers.len; i++) {
+		if (fetch_leads_nowhere(inquiry->resolvers.at[i]))
+			continue;
 		if (fetch_has_data(inquiry->resolvers.at[i]))
 			has = inquiry->resolvers.at[i];
 		else if (denies == NULL && !has_records(inquiry, twin, i) &&
@@ -191,7 +222,7 @@ const struct rule resolvers_rules[] = {
 	.inquiry = resolver_dead,
 }, {
 	.code = "resolvers-differ", .severity = SEVERITY_WARNING, .layer = LAYER_RESOLVER,
-	.summary = "One resolver has the records and another denies them",
+	.summary = "One resolver has the records and another lacks them or has others",
 	.reason = "Clients take the first answer that they get, and do not ask the next resolver after a "
 	    "denial. Mostly a public resolver stands as the spare of a private one. It is an error "
 	    "if srvq's own lookup met the denial, and only a note if the spare resolver is silent "

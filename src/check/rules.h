@@ -18,8 +18,7 @@ void authorities_not_checked(struct check *check, const struct inquiry *inquiry)
 void probes_not_checked(struct check *check);
 
 /*
- * Returns the set to report as missing, or NULL if another finding has named the cause. It prefers
- * the first SRV set, because NAPTR records are mostly optional.
+ * Returns the set to report as missing, or NULL if another finding has named the cause.
  */
 const struct fetch *unexplained_set(const struct check *check);
 /* Whether the records of a missing name have been found under a name that no client asks for. */

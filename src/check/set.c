@@ -325,17 +325,30 @@ too_many_records(struct check *check, const struct set *set)
 }
 
 static void
-cname_and_other_data(struct check *check, const struct set *set)
+say_beside_cname(struct check *check, const struct fetch *fetch)
 {
-	const struct fetch *fetch = set->fetch;
-
-	if (fetch->answer != NULL && fetch->answer->beside_cname && !set->optional)
+	if (fetch != NULL && fetch->answer != NULL && fetch->answer->beside_cname)
 		check_say(check,
 		    (struct subject){fetch->end, fetch->answer->cname_place, NULL, fetch},
 		    "%s has a CNAME as well as %s records. Servers refuse to load such a zone, or "
 		    "hide the records behind the alias",
 		    check_name(check, fetch->end), check_type(fetch->question.type))
 		    ->fix = "remove either the CNAME or the other records";
+}
+
+static void
+set_beside_cname(struct check *check, const struct set *set)
+{
+	if (!set->optional)
+		say_beside_cname(check, set->fetch);
+}
+
+static bool
+target_beside_cname(struct check *check, const struct entry *entry)
+{
+	for (size_t i = 0; i < COUNT(entry->host->asked); i++)
+		say_beside_cname(check, entry->host->asked[i]);
+	return false;
 }
 
 /* clang-format off */
@@ -436,14 +449,14 @@ const struct rule set_rules[] = {
 	.srv = many_targets,
 }, {
 	.code = "cname-and-other-data", .severity = SEVERITY_ERROR, .layer = LAYER_RECORDS,
-	.summary = "A CNAME shares its owner with SRV or NAPTR records",
+	.summary = "A CNAME shares its owner with SRV or NAPTR records, or with a target's addresses",
 	.reason = "A name that is an alias can own nothing else. Servers refuse to load the zone, or answer "
 	    "with whichever they find first.",
 	.source = "RFC 2181, section 10.1",
 	.faulty = "_sip._udp CNAME _sip._udp.example.net.\n" HEALTHY,
 	.corrected = HEALTHY,
 	.command = LINT,
-	.set = cname_and_other_data,
+	.set = set_beside_cname, .target = target_beside_cname,
 },
 {0}};
 /* clang-format on */

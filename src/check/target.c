@@ -141,15 +141,47 @@ target_unsafe(struct check *check, const struct entry *entry)
 	return entry->state == STATE_UNSAFE;
 }
 
-static const char *
-advice_without_address(struct check *check, const struct entry *entry, const uint8_t *end)
+static bool
+may_be_unforwarded(const struct check *check, const struct entry *entry)
 {
+	const struct inquiry *set =
+	                         evidence_find(check->evidence, entry->rr->owner, entry->rr->type),
+	                     *host = evidence_find(check->evidence, entry->host->name, TYPE_A);
+
+	return set != NULL && set->lead != NULL && host != NULL && host->lead != NULL &&
+	    address_is_private(&set->lead->server->at.address) &&
+	    !address_is_private(&host->lead->server->at.address);
+}
+
+static const char *
+advice_without_address(struct check *check, const struct entry *entry, const struct fetch *asked)
+{
+	const uint8_t *end = asked->end;
+
 	if (entry->source == ENTRY_SVCB && span_starts(name_label(end), "_"))
 		return "name a host as the target: \".\" stands for the owner, underscores and all";
+	if (asked->aliases.len > 0 && doubled_suffix(end) != NULL)
+		return "the alias lacks its final dot, so write the name that it leads to with one";
+	if (may_be_unforwarded(check, entry))
+		return arena_printf(check->arena,
+		    "the record is from a private zone, but the denial is from the public DNS. If "
+		    "%s is "
+		    "in another private zone, have the resolver forward that too. If not, give it "
+		    "an address",
+		    check_name(check, end));
 	if (name_depth(end) == 1)
 		return SINGLE_LABEL_FIX;
 	return arena_printf(check->arena,
 	    "add an address for %s, or remove the records that name it", check_name(check, end));
+}
+
+static bool
+is_loop(const struct fetch *fetch)
+{
+	for (size_t i = 0; i < fetch->aliases.len && fetch->outcome == OUTCOME_FAILED; i++)
+		if (name_equal(fetch->aliases.at[i]->owner, fetch->end))
+			return true;
+	return false;
 }
 
 static bool
@@ -159,6 +191,12 @@ target_no_address(struct check *check, const struct entry *entry)
 	const struct fetch *asked = host_any_asked(host);
 	const char *end;
 
+	if (entry->state == STATE_UNRESOLVED && asked != NULL && is_loop(asked)) {
+		check_say(check, about_target(check, entry),
+		    "the target %s has no address, because %s", host->text, asked->why)
+		    ->fix = "end the chain of aliases at a name that has an address";
+		return true;
+	}
 	if (entry->state == STATE_OK || entry->source == ENTRY_NAPTR || !host_is_absent(host))
 		return false;
 	end = check_name(check, asked->end);
@@ -173,7 +211,7 @@ target_no_address(struct check *check, const struct entry *entry)
 	                                 "only through names below it",
 	                                 check_name(check, asked->answer->blocker))
 	                           : "")
-	    ->fix = advice_without_address(check, entry, asked->end);
+	    ->fix = advice_without_address(check, entry, asked);
 	return true;
 }
 

@@ -122,7 +122,7 @@ paste_drop_prefix(struct span text, bool *search)
 	size_t len = span_has(text, '+') || span_starts(text, "srv:") ? srv_prefix(text) : 0;
 	struct span rest;
 
-	*search = span_starts(text, "dnssrv") && len > 0;
+	*search = span_starts(text, "dns+") || (span_starts(text, "dnssrv") && len > 0);
 	if (len == 0 && (span_starts(text, "dns+") || span_starts(text, "dns:///"))) {
 		len = text.at[3] == '+' ? strlen("dns+") : strlen("dns:///");
 		if (!span_starts(span_from(text, len), "_"))

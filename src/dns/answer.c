@@ -104,7 +104,8 @@ sort_and_deduplicate(struct rr *set, size_t len)
 	for (size_t i = 1; i < len; i++)
 		if (rr_compare_data(&set[kept - 1], &set[i]) != 0)
 			set[kept++] = set[i];
-		else if (set[i].place.file != NULL && set[i].place.file == set[kept - 1].place.file)
+		else if (!(set[i].flags & RR_HEARD) && set[i].place.file != NULL &&
+		    set[i].place.file == set[kept - 1].place.file)
 			set[kept - 1].flags |= RR_REPEATED;
 	if (set->type != TYPE_SRV)
 		mem_sort(set, kept, sizeof *set, by_rank);

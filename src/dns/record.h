@@ -48,6 +48,8 @@ enum {
 	RR_ALTERNATIVE = 8, /* The server gives only some of such records at a time. */
 	/* Its text was unreadable. The data is a malformed stand-in, and the reason follows it. */
 	RR_UNPARSED = 16,
+	RR_HEARD = 32,    /* Its file holds replies, which may well repeat it. */
+	RR_SET_OPEN = 64, /* Its file only adds it to whatever the set has. */
 };
 
 /* The syntax of a file of records. */
@@ -73,8 +75,8 @@ struct rr {
 	struct place place;
 	uint32_t ttl;
 	uint32_t index; /* Its position in the reply. */
-	uint16_t type, len;
-	uint8_t section, flags;
+	uint16_t type, len, flags;
+	uint8_t section;
 };
 
 struct rrs {

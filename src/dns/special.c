@@ -26,6 +26,14 @@ name_is_consul(const uint8_t *name)
 	return span_is(name_top_label(name), "consul");
 }
 
+bool
+name_is_generated(const uint8_t *name)
+{
+	return name_is_consul(name) || name_within(name, NAME_CLUSTER) != NULL ||
+	    name_within(name, NAME_RESOLVER) != NULL ||
+	    (span_is(name_top_label(name), "local") && name_kubernetes_zone(name) != NULL);
+}
+
 const uint8_t *
 name_kubernetes_zone(const uint8_t *name)
 {

@@ -98,6 +98,7 @@ client_plan_each(struct lookup *lookup, void (*plan)(struct lookup *lookup))
 		struct client_plan *own;
 
 		options.client = client;
+		options.naptr_first = client->flags & CLIENT_NAPTR_FIRST;
 		options.transports = common->transports ? common->transports : client->transports;
 		lookup->options = &options;
 		plan(lookup);

@@ -108,15 +108,15 @@ test_domain(struct diagnosis *d)
 			return;
 		missing |= fetch_got_reply(set->fetch);
 	}
-	if (in->domain == NULL ||
+	if (in->evidence->domain == NULL ||
 	    !(missing || report->status == STATUS_NXDOMAIN || report->status == STATUS_NODATA))
 		return;
-	d->evidence.domain_soa = investigator_ask_resolver(in, in->domain, TYPE_SOA);
+	d->evidence.domain_soa = investigator_ask_resolver(in, in->evidence->domain, TYPE_SOA);
 	d->evidence.root = investigator_ask_resolver(in, NAME_ROOT, TYPE_NS);
 	if (fetch_has_rcode(d->evidence.root, RCODE_SERVFAIL))
 		d->evidence.root_unchecked = investigator_ask(
 		    in, (struct question){NAME_ROOT, TYPE_NS, ASK_UNCHECKED, NULL});
-	d->evidence.domain_address = compare(d, in->domain, TYPE_A);
+	d->evidence.domain_address = compare(d, in->evidence->domain, TYPE_A);
 }
 
 /* An alias ends the answer, as its target may be in another zone. AA marks what is confirmed. */
@@ -228,7 +228,7 @@ advance(struct request *request, struct answer *none)
 	d->in.pass++;
 	d->in.pending = 0;
 	if (done != NULL) {
-		d->in.domain = domain_of(&seen->report);
+		d->evidence.domain = domain_of(&seen->report);
 		if (seen->planned && d->published.options == NULL)
 			start_published(d);
 		compare_view(d, seen);

@@ -4,7 +4,6 @@
 #include "lookup/zone.h"
 
 #define MOST_DESCENTS 8
-#define NAME_CLUSTER ((const uint8_t *)"\7cluster\5local")
 #define QUICK_TRIES 2 /* Servers that are asked when the first answer is enough. */
 #define POOL_ROUNDS 3 /* With fewer, a pool of two would too often go unnoticed. */
 
@@ -120,6 +119,9 @@ test_for_pool(struct investigator *in, struct inquiry *inquiry)
 
 	EACH (const struct server_reply, reply, inquiry->replies)
 		differ |= reply_counts(reply, inquiry->zone) && !fetches_agree(reply->fetch, lead);
+	for (size_t i = 0; i < inquiry->resolvers.len; i++)
+		differ |= inquiry->resolvers.at[i]->records.len > 0 &&
+		    !fetches_agree(inquiry->resolvers.at[i], lead);
 	if (!differ || lead->records.len == 0)
 		return;
 	EACH (const struct server_reply, reply, inquiry->replies) {
@@ -167,9 +169,9 @@ ask_resolvers(struct investigator *in, struct inquiry *inquiry)
 static const uint8_t *
 name_beside(struct investigator *in, const struct inquiry *inquiry, const char *label)
 {
-	bool inside = inquiry->zone != NULL
-	    ? !name_equal(inquiry->name, inquiry->zone->name)
-	    : in->domain != NULL && name_within(name_parent(inquiry->name), in->domain);
+	bool inside = inquiry->zone != NULL ? !name_equal(inquiry->name, inquiry->zone->name)
+	                                    : in->evidence->domain != NULL &&
+	        name_within(name_parent(inquiry->name), in->evidence->domain);
 
 	return inside ? name_under(in->arena, label, name_parent(inquiry->name)) : NULL;
 }
@@ -220,7 +222,9 @@ test_resolver(struct investigator *in, struct inquiry *inquiry)
 	    (inquiry->wants_tcp ||
 	        (differs && fetch_is_answered(seen) && !rrtype_is_address(type))))
 		controls->tcp = ask_control(in, inquiry, name, type, ASK_TCP);
-	if (may_be_orphaned(inquiry))
+	if (controls->tcp != NULL && controls->tcp->records.len > 0 && seen->records.len == 0)
+		controls->again = ask_control(in, inquiry, name, type, ASK_AGAIN);
+	if (may_be_orphaned(inquiry) || (differs && type == TYPE_A && seen->records.len > 0))
 		controls->sibling = ask_sibling(in, inquiry);
 	if (fetch_has_data(seen) ||
 	    (fetch_is_denial(seen) && (seen->answer->soa != NULL || (inquiry->lead && !differs))))
@@ -238,26 +242,14 @@ test_resolver(struct investigator *in, struct inquiry *inquiry)
 	controls->sibling = ask_sibling(in, inquiry);
 }
 
-static struct address
-first_address(const struct fetch *fetch)
-{
-	const struct rr *rr = fetch->records.at;
-
-	return rrtype_is_address(fetch->question.type) && fetch->records.len > 0
-	    ? address_of(rr->data, rr->len)
-	    : (struct address){0};
-}
-
 /*
  * The host is still the zone's if the resolver blocks it, or adds an address of the other family.
  */
 static bool
 host_is_in_zone(struct investigator *in, const struct inquiry *inquiry)
 {
-	struct address address = first_address(inquiry->seen);
-
 	return rrtype_is_address(inquiry->type) &&
-	    ((address.len > 0 && address_fault(&address) != NULL) ||
+	    (fetch_leads_nowhere(inquiry->seen) ||
 	        fetch_has_data(investigator_ask_server(in, inquiry->lead->server, inquiry->name,
 	            inquiry->type == TYPE_A ? TYPE_AAAA : TYPE_A, 0)));
 }
@@ -271,9 +263,10 @@ static bool
 is_local(struct investigator *in, const struct inquiry *inquiry)
 {
 	const struct fetch *seen = inquiry->seen, *zones = inquiry->lead->fetch, *other;
-	struct address address = first_address(seen);
+	struct address address = fetch_first_address(seen);
 
-	if (!fetch_has_data(seen) || fetches_agree(seen, zones) || host_is_in_zone(in, inquiry))
+	if (!fetch_has_data(seen) || fetches_agree(seen, zones) || host_is_in_zone(in, inquiry) ||
+	    inquiry_is_invented(inquiry))
 		return false;
 	if (fetch_is_authoritative(seen))
 		return true;
@@ -297,7 +290,8 @@ best_of_resolvers(const struct inquiry *inquiry)
 	if (tcp != NULL && tcp->records.len > inquiry->seen->records.len)
 		return tcp;
 	for (size_t i = 0; i < inquiry->resolvers.len && !fetch_has_data(inquiry->seen); i++)
-		if (fetch_has_data(inquiry->resolvers.at[i]))
+		if (fetch_has_data(inquiry->resolvers.at[i]) &&
+		    !fetch_leads_nowhere(inquiry->resolvers.at[i]))
 			return inquiry->resolvers.at[i];
 	return inquiry->seen;
 }
@@ -378,13 +372,7 @@ test_for_wildcard(struct investigator *in, struct inquiry *inquiry)
 static bool
 may_ask_servers(const struct investigator *in, const struct inquiry *inquiry)
 {
-	const uint8_t *name = inquiry->name;
-	/* The resolver is the only server of these. */
-	bool generated = name_is_consul(name) ||
-	    (span_is(name_top_label(name), "local") &&
-	        (name_kubernetes_zone(name) != NULL || name_within(name, NAME_CLUSTER) != NULL));
-
-	return in->lookup->options->authorities && !generated &&
+	return in->lookup->options->authorities && !name_is_generated(inquiry->name) &&
 	    (inquiry->compared || in->inquiries <= LIMIT_INQUIRIES);
 }
 
@@ -403,11 +391,11 @@ gather(struct investigator *in, struct inquiry *inquiry)
 		inquiry->seen = investigator_ask_resolver(in, inquiry->name, inquiry->type);
 	if (inquiry->compared && inquiry->seen->answers.len > 0 && !in->lookup->options->trace)
 		test_resolver(in, inquiry);
-	if (inquiry->compared && inquiry->lead != NULL) {
+	if (inquiry->compared && inquiry->lead != NULL)
 		test_for_pool(in, inquiry);
-		if (inquiry->zone->private_copy && fetch_is_denial(inquiry->lead->fetch))
-			ask_public_view(in, inquiry);
-	}
+	if (inquiry->compared && inquiry->zone != NULL && inquiry->zone->private_copy &&
+	    fetch_is_denial(inquiry->lead ? inquiry->lead->fetch : inquiry->seen))
+		ask_public_view(in, inquiry);
 	if (in->pending == before)
 		choose_published(in, inquiry);
 	/* The sibling is asked even before the answer is known, which saves a round trip. */

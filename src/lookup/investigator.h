@@ -11,8 +11,7 @@ struct investigator {
 	struct lookup *lookup; /* The resolver's view, whose fetcher sends every question. */
 	struct arena *arena;
 	struct evidence *evidence;
-	const uint8_t *domain; /* That the query is about; NULL if it has no name. */
-	const char *nonce;     /* A label that no cache has seen. */
+	const char *nonce; /* A label that no cache has seen. */
 	unsigned pass;
 	size_t pending; /* How often this pass has met something that is still to come. */
 	size_t zones, inquiries;

@@ -22,6 +22,8 @@ struct lookup_options {
 	const char *transports; /* Separated by commas; NULL for all. */
 	const char *role, *site, *naptr_service;
 	bool all_orders, well_known;
+	bool naptr_first; /* As CLIENT_NAPTR_FIRST. It decides which records count, so every view
+	                     keeps it. */
 	const struct client *client; /* NULL for that of RFC 2782. */
 	bool all_clients;
 	bool domains; /* A bare domain may stand for its services. */

@@ -121,7 +121,9 @@ try_misplaced(struct lookup *lookup, const struct fetch *missing, const uint8_t 
 	try_name(lookup, missing, NEAR_BARE, domain, TYPE_SRV);
 	if (zone == NULL || zone == domain || name_depth(zone) < 2)
 		return;
-	try_name(lookup, missing, NEAR_ABOVE, name_join(arena, name, domain, zone), TYPE_SRV);
+	catalog_service_of(name, &rest);
+	if (name_within(name_parent(rest), zone))
+		try_name(lookup, missing, NEAR_ABOVE, name_join(arena, name, rest, zone), TYPE_SRV);
 	rest = name_join(arena, domain, zone, name_join(arena, second, domain, zone));
 	try_name(lookup, missing, NEAR_SUBDOMAIN, name_join(arena, name, second, rest), TYPE_SRV);
 	try_name(lookup, missing, NEAR_SUBDOMAIN,
@@ -250,19 +252,28 @@ missing_ask(struct lookup *lookup)
 	}
 }
 
+static void
+search_for_host(struct lookup *lookup, const struct host *host, const uint8_t *owner)
+{
+	const struct fetch *missing = host->asked[0];
+	const uint8_t *zone = missing_origin(missing, NULL), *origin;
+	bool sure;
+
+	if ((origin = name_added_origin(host->name, owner, &sure)) != NULL && !sure)
+		try_name(lookup, missing, NEAR_LAST_LABEL,
+		    name_skip(host->name, name_depth(host->name) - name_depth(origin) - 1), TYPE_A);
+	if (origin == NULL && zone != NULL && name_depth(zone) > 1 && missing->aliases.len == 0)
+		try_name(lookup, missing, NEAR_ORIGIN_DOUBLED,
+		    name_join(&lookup->report.arena, host->name, NULL, zone), TYPE_A);
+}
+
 void
 missing_ask_targets(struct lookup *lookup)
 {
-	EACH (const struct entry, entry, lookup->report.entries) {
-		const struct host *host = entry->host;
-		const uint8_t *origin;
-		bool sure;
+	size_t count = 0;
 
-		if (entry->rr != NULL && host->asked[0] != NULL && host_lacks_own_address(host) &&
-		    (origin = name_added_origin(host->name, entry->rr->owner, &sure)) != NULL &&
-		    !sure)
-			try_name(lookup, host->asked[0], NEAR_LAST_LABEL,
-			    name_skip(host->name, name_depth(host->name) - name_depth(origin) - 1),
-			    TYPE_A);
-	}
+	EACH (const struct entry, entry, lookup->report.entries)
+		if (entry->rr != NULL && entry->host->asked[0] != NULL &&
+		    host_lacks_own_address(entry->host) && ++count <= LIMIT_COMPARED_TARGETS)
+			search_for_host(lookup, entry->host, entry->rr->owner);
 }

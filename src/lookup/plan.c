@@ -111,6 +111,9 @@ search(struct walk *walk)
 		return;
 	}
 	for (size_t n = 0; (walk->domain = candidate(walk, typed, n)) != NULL; n++) {
+		/* If no name exists, the one that was typed is the one to report. */
+		if (walk->domain == typed)
+			walk->misses[STATUS_NXDOMAIN] = NULL;
 		if (walk->domain == typed || !name_is_root(walk->domain))
 			walk_once(walk);
 		if (search_is_over(walk))

@@ -54,7 +54,7 @@ size_t
 snaptr_walk(
     struct walk *walk, struct span service, const struct services *protocols, const char *flags)
 {
-	struct application app = {.name = "S-NAPTR",
+	struct application app = {.name = is_one_of('a', flags) ? "S-NAPTR" : walk->protocol->name,
 	    .flags = flags,
 	    .regexps = REGEXP_FOR_URIS,
 	    .backtracks = true,

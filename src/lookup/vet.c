@@ -109,7 +109,7 @@ vet_domain_address(struct walk *walk)
 	walk->report->domain = hosts_named(walk->lookup, domain);
 	for (size_t i = 0; i < COUNT(report->domain->asked); i++)
 		report->domain->asked[i] = fetch_need(
-		    &walk->lookup->fetcher, domain, i == 0 ? TYPE_A : TYPE_AAAA, STAGE_ADDRESSES);
+		    &walk->lookup->fetcher, domain, i == 0 ? TYPE_A : TYPE_AAAA, STAGE_EVIDENCE);
 }
 
 void

@@ -88,8 +88,10 @@ add_glue(struct investigator *in, struct zone *zone, const uint8_t *name, const 
 			continue;
 		if (own->records.len > 0 && is_private(own->records.at) && !is_private(glue))
 			zone->inner_addresses = true;
-		else if (own->records.len == 0 || !is_resolvers_own(own))
-			add_server(in, zone, name, glue)->glue_only = own->records.len > 0;
+		else if (own->records.len == 0 || fetch_leads_nowhere(own))
+			add_server(in, zone, name, glue);
+		else if (!is_resolvers_own(own))
+			add_server(in, zone, name, glue)->glue_only = true;
 	}
 }
 
@@ -108,8 +110,9 @@ add_servers(struct investigator *in, struct zone *zone, struct rrs set, bool of_
 			const struct fetch *own = ask_address(in, name, address_types[family]);
 
 			denials += outcome_is_absence(own->outcome) && own->answer->soa != NULL;
-			for (size_t j = 0;
-			     j < own->records.len && zone->servers.len < LIMIT_AUTHORITIES; j++) {
+			for (size_t j = 0; j < own->records.len && !fetch_leads_nowhere(own) &&
+			     zone->servers.len < LIMIT_AUTHORITIES;
+			     j++) {
 				struct name_server *server =
 				    add_server(in, zone, name, &own->records.at[j]);
 
@@ -160,6 +163,42 @@ tell_views_apart(struct zone *zone)
 	EACH (struct name_server, server, zone->servers)
 		server->other_view =
 		    zone->private_copy ? !server->in_listing : moved && server->in_listing;
+}
+
+/*
+ * The private zones of some clouds list servers that do not have them. If the resolver can still
+ * deny a new name on the zone's own word, it has a server that no record names.
+ */
+static bool
+has_unlisted_server(struct investigator *in, const struct zone *zone)
+{
+	const uint8_t *unknown = name_under(in->arena, in->nonce, zone->name);
+	const struct fetch *fresh, *own;
+	bool refused = false;
+
+	if (zone->listing == NULL || is_resolvers_own(zone->listing) ||
+	    name_depth(zone->name) < 2 || unknown == NULL)
+		return false;
+	EACH (const struct name_server, server, zone->servers) {
+		if (server->in_listing && (server->in_parent || server_has_zone(server, zone)))
+			return false;
+		/* A refusal that offers recursion may come from a filter on the way. */
+		refused |= server->in_listing && fetch_has_rcode(server->soa, RCODE_REFUSED) &&
+		    !(server->soa->answer->flags & FLAG_RA);
+	}
+	if (!refused)
+		return false;
+	fresh = investigator_ask_resolver(in, unknown, TYPE_SOA);
+	own = investigator_ask_resolver(in, zone->name, TYPE_SOA);
+	if (!fetch_is_denial(fresh) || fresh->answer->soa == NULL ||
+	    !name_equal(fresh->answer->soa->owner, zone->name) || own->records.len == 0)
+		return false;
+	/* With the same primary, it is the public zone, and only its NS records are wrong. */
+	EACH (const struct name_server, server, zone->servers)
+		if (fetch_is_authoritative(server->soa) && server->soa->records.len > 0 &&
+		    name_equal(server->soa->records.at->data, own->records.at->data))
+			return false;
+	return true;
 }
 
 bool
@@ -228,7 +267,7 @@ ask_parent(struct investigator *in, struct zone *zone)
 
 	if (name_is_root(zone->name))
 		return;
-	if (in->domain != NULL && name_within(up, in->domain))
+	if (in->evidence->domain != NULL && name_within(up, in->evidence->domain))
 		zone->parent = zone_find(in, up, true);
 	else if (name_special_domain(zone->name) == NULL)
 		zone->parent = find_from_top(in, up);
@@ -271,6 +310,11 @@ build(struct investigator *in, struct zone *zone)
 			    investigator_ask_server(in, server, zone->name, TYPE_DNSKEY, 0);
 	}
 	tell_views_apart(zone);
+	if (in->pending == before && has_unlisted_server(in, zone)) {
+		zone->private_copy = true;
+		EACH (struct name_server, server, zone->servers)
+			server->other_view = true;
+	}
 	zone->settled = in->pending == before;
 }
 
@@ -297,7 +341,7 @@ zone_at(struct investigator *in, const uint8_t *name)
 struct zone *
 zone_find(struct investigator *in, const uint8_t *name, bool exact)
 {
-	const uint8_t *top = in->domain ? name_within(name, in->domain) : NULL;
+	const uint8_t *top = in->evidence->domain ? name_within(name, in->evidence->domain) : NULL;
 	const struct fetch *ns;
 
 	/* While a deeper name is pending, the zone above is the best guess, and work can start. */

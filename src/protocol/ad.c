@@ -67,10 +67,12 @@ static void
 judge_locators(struct walk *walk, const struct fetch *const *sets)
 {
 	bool ipa = walk_consult(walk, "_kerberos-master._tcp", TYPE_SRV)->records.len > 0,
-	     forest_root = false;
+	     forest_root = false, site_known = false;
 
-	for (size_t i = 0; i < COUNT(locators); i++)
+	for (size_t i = 0; i < COUNT(locators) && sets[i] != NULL; i++) {
 		forest_root |= locators[i].in_forest && sets[i]->records.len > 0;
+		site_known |= locators[i].service.flags & SERVICE_SITE && sets[i]->records.len > 0;
+	}
 	if (!forest_root && !ipa && walk->protocol != NULL)
 		report_remark(walk->report, REMARK_UNCHECKED, walk->domain,
 		    "no global catalog is listed under this domain, which is right unless it is "
@@ -88,11 +90,15 @@ judge_locators(struct walk *walk, const struct fetch *const *sets)
 		    arena_printf(walk->arena, "%s is missing, so %s",
 		        name_host(walk->arena, sets[i]->question.name), locators[i].loss))
 		    ->fix = ipa ? "run 'ipa dns-update-system-records'"
-		                : "have the domain controllers register again: " REGISTER;
+		    : locators[i].service.flags & SERVICE_SITE && !site_known
+		    ? "check the name of the site. If it is right, have a domain controller cover "
+		      "it"
+		    : "have the domain controllers register again: " REGISTER;
 	}
 	/* Only the trust controllers of FreeIPA stand under _msdcs. */
 	if (!ipa)
-		roster_compare(walk, sets, EVERY_CONTROLLER, "run " REGISTER " on it");
+		roster_compare(walk, sets, EVERY_CONTROLLER, 1 /* The PDC emulator. */,
+		    "run " REGISTER " on it");
 }
 
 /* Missing names are reported only if most are there, because one name alone proves little. */

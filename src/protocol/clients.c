@@ -8,7 +8,8 @@
 #define SIP "_sip._udp _sip._tcp _sips._tcp"
 #define KERBEROS "_kerberos._udp _kerberos._tcp _kpasswd._udp _kpasswd._tcp"
 #define NAME_THE_TRANSPORT \
-	"name the transport in the URI, as in ;transport=tcp, or publish records for UDP too"
+	"name that transport in the URI (;transport=tcp or ;transport=tls), or publish records " \
+	"for UDP too"
 
 /* clang-format off */
 const struct client known_clients[] = {
@@ -60,7 +61,7 @@ const struct client known_clients[] = {
 }, {
 	.name = "asterisk", .title = "Asterisk's res_pjsip", MODELS("23", "main/dns_srv.c"),
 	.srv_names = SIP,
-	.zeros = ZEROS_IN_FRONT_REVERSED, .most_bytes = 4096, .flags = CLIENT_RESOLVES_FIRST,
+	.zeros = ZEROS_IN_FRONT_REVERSED, .most_bytes = 4096, .flags = CLIENT_NAPTR_FIRST | CLIENT_RESOLVES_FIRST,
 }, {
 	.name = "sssd", .title = "SSSD", MODELS("2.8", "src/resolv/async_resolv.c"),
 	.srv_names = "_ldap._tcp _gc._tcp " KERBEROS,

@@ -33,6 +33,9 @@ diameter_walk(struct walk *walk, const struct services *picked)
 	}
 	if (span_starts(wanted, "aaa+ap") && extended.len == 0)
 		wanted = span_of("aaa");
+	/* Discovery has no application in mind, so any will do. */
+	if (walk->query->unasked && !plain && extended.len > 0)
+		wanted = extended;
 	if (!plain && extended.len == 0) {
 		profile_use_all(walk, picked, wanted);
 	} else if (snaptr_walk(walk, wanted, picked, "sa") == 0) {

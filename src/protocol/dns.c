@@ -3,8 +3,6 @@
 #include "lookup/svcb.h"
 #include "protocol/toolkit.h"
 
-#define RESOLVER_ARPA ((const uint8_t *)"\10resolver\4arpa")
-
 /* clang-format off */
 static const struct service services[] = {
 	{.transport = "tls", .port = DNS_TLS_PORT, .flags = SERVICE_SECURE, .alpn = "dot"},
@@ -33,13 +31,13 @@ refuse(struct walk *walk, struct entry *entry, const char *why, const char *fix)
 static void
 bound(struct walk *walk, struct entry *entry)
 {
-	bool discovered = name_equal(entry->domain, RESOLVER_ARPA);
+	bool discovered = name_equal(entry->domain, NAME_RESOLVER);
 	struct span path;
 
 	/* The certificate should list the plain resolver's address too, which is not tested. */
 	if (discovered)
 		entry->domain = entry->host->name;
-	if (discovered && name_within(entry->host->name, RESOLVER_ARPA)) {
+	if (discovered && name_within(entry->host->name, NAME_RESOLVER)) {
 		refuse(walk, entry, "its target is under resolver.arpa (RFC 9462 section 4)",
 		    "make the resolver's own host name the target");
 	} else if (entry->service->port != HTTPS_PORT) {

@@ -62,7 +62,7 @@ ipa_walk(struct walk *walk, const struct services *picked)
 	if (outcome_is_absence(authority[0]->outcome) && outcome_is_absence(authority[1]->outcome))
 		say_missing(walk, authority[0], SEVERITY_NOTE,
 		    "which is right only if the domain has no certificate authority");
-	roster_compare(walk, sets, COUNT(sets), UPDATE);
+	roster_compare(walk, sets, COUNT(sets), 0, UPDATE);
 }
 
 const struct protocol ipa_protocol = {

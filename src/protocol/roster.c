@@ -43,9 +43,10 @@ compare_host(struct walk *walk, const struct fetch *const *sets, size_t count, s
 }
 
 void
-roster_compare(struct walk *walk, const struct fetch *const *sets, size_t count, const char *fix)
+roster_compare(
+    struct walk *walk, const struct fetch *const *sets, size_t count, size_t more, const char *fix)
 {
-	for (size_t i = 0; i < count; i++)
+	for (size_t i = 0; i < count + more; i++)
 		for (size_t j = 0; j < MIN(sets[i]->records.len, MOST_COMPARED); j++)
 			compare_host(walk, sets, count, i, &sets[i]->records.at[j], fix);
 }

@@ -4,8 +4,11 @@
 
 #include "lookup/walk.h"
 
-/* Reports each host that is in some of the sets and not in others. Empty sets do not count. */
+/*
+ * Reports each host that is in some of the sets and not in others. Empty sets do not count. The
+ * hosts of the `more` sets that follow must be in all of those, but not the reverse.
+ */
 void roster_compare(
-    struct walk *walk, const struct fetch *const *sets, size_t count, const char *fix);
+    struct walk *walk, const struct fetch *const *sets, size_t count, size_t more, const char *fix);
 
 #endif

@@ -205,8 +205,8 @@ note_unread_rules(struct walk *walk)
 static void
 sip_walk(struct walk *walk, const struct services *picked)
 {
-	struct application app = {.name = "SIP",
-	    .flags = "sa",
+	struct application app = {.name = walk->options->naptr_first ? "this client" : "SIP",
+	    .flags = walk->options->naptr_first ? "s" : "sa",
 	    .regexps = REGEXP_FOR_URIS,
 	    .depth = LIMIT_NAPTR_DEPTH,
 	    .accepts = accepts,
@@ -216,7 +216,7 @@ sip_walk(struct walk *walk, const struct services *picked)
 	if (walk->query->transport == NULL && walk->options->client &&
 	    walk->options->client->flags & CLIENT_NO_NAPTR) {
 		note_unread_rules(walk);
-	} else if (walk->query->transport == NULL) {
+	} else if (walk->query->transport == NULL || walk->options->naptr_first) {
 		const struct fetch *rules = walk_ask(walk, walk->domain, TYPE_NAPTR).fetch;
 
 		ddds_walk(walk, &app);

@@ -57,16 +57,18 @@ enum {
 	CLIENT_PLAIN_NAME_FOR_TLS = 1 << 4, /* It has one SRV name, and uses that for TLS too. */
 	CLIENT_SRV_FOR_URLS = 1 << 5,
 	CLIENT_THEN_DOMAIN = 1 << 6, /* After the targets, it tries the domain itself. */
-	CLIENT_IGNORES_DOT = 1 << 7, /* It takes the target "." for no record at all. */
+	CLIENT_NAPTR_FIRST =
+	    1 << 7, /* It asks for NAPTR whatever the URI says, and knows only flag S. */
+	CLIENT_IGNORES_DOT = 1 << 8, /* It takes the target "." for no record at all. */
 };
 
 /* How it reads the answer. */
 enum {
-	CLIENT_NO_ALIAS = 1 << 8,   /* A CNAME at the SRV name fails the lookup. */
-	CLIENT_READS_PART = 1 << 9, /* If the answer is too large, it uses the records that fit. */
-	CLIENT_REVERSES = 1 << 10,  /* Its sort by priority reverses the order of the answer. */
-	CLIENT_RESOLVES_FIRST = 1 << 11,   /* It chooses only among targets that have an address. */
-	CLIENT_WEIGHS_ADDRESSES = 1 << 12, /* Each address of a target gets its whole weight. */
+	CLIENT_NO_ALIAS = 1 << 9,    /* A CNAME at the SRV name fails the lookup. */
+	CLIENT_READS_PART = 1 << 10, /* If the answer is too large, it uses the records that fit. */
+	CLIENT_REVERSES = 1 << 11,   /* Its sort by priority reverses the order of the answer. */
+	CLIENT_RESOLVES_FIRST = 1 << 12,   /* It chooses only among targets that have an address. */
+	CLIENT_WEIGHS_ADDRESSES = 1 << 13, /* Each address of a target gets its whole weight. */
 };
 
 /* How a client departs from what the records mean. */

@@ -95,6 +95,34 @@ fetch_has_rcode(const struct fetch *fetch, unsigned rcode)
 	return fetch_got_reply(fetch) && first_answer(fetch)->rcode == rcode;
 }
 
+struct address
+fetch_first_address(const struct fetch *fetch)
+{
+	if (fetch == NULL || !rrtype_is_address(fetch->question.type) || fetch->records.len == 0)
+		return (struct address){0};
+	return address_of(fetch->records.at->data, fetch->records.at->len);
+}
+
+bool
+fetch_leads_nowhere(const struct fetch *fetch)
+{
+	struct address address = fetch_first_address(fetch);
+
+	return address.len > 0 && address_fault(&address) != NULL;
+}
+
+bool
+inquiry_is_invented(const struct inquiry *inquiry)
+{
+	const struct fetch *seen = inquiry->seen, *sibling = inquiry->controls.sibling;
+	struct address address = fetch_first_address(seen);
+
+	return address.len > 0 && !address_is_private(&address) && !address_is_loopback(&address) &&
+	    !fetch_leads_nowhere(seen) && !fetch_is_authoritative(seen) && seen->answer->ttl > 0 &&
+	    sibling != NULL && rrs_equal(sibling->records, seen->records) &&
+	    inquiry->lead != NULL && inquiry->lead->fetch->outcome == OUTCOME_NXDOMAIN;
+}
+
 bool
 fetches_agree(const struct fetch *a, const struct fetch *b)
 {
@@ -105,7 +133,8 @@ fetches_agree(const struct fetch *a, const struct fetch *b)
 	if (rrtype_is_address(a->question.type))
 		return true;
 	if (alias != NULL || other != NULL)
-		return alias != NULL && other != NULL && name_equal(alias, other);
+		return alias != NULL && other != NULL &&
+		    (a->question.type == TYPE_HTTPS || name_equal(alias, other));
 	return rrs_equal(a->records, b->records);
 }
 

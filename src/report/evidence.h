@@ -98,6 +98,7 @@ struct evidence {
 	struct zone *zones;
 	struct inquiry *inquiries;
 	struct table index;
+	const uint8_t *domain; /* That the query is about; NULL if it has no name. */
 	/* What the resolver knows around a name that it lacks; NULL unless it was needed. */
 	const struct fetch *domain_soa, *root;
 	const struct fetch *root_unchecked; /* With CD set, if it fails on the root. */
@@ -117,6 +118,8 @@ struct inquiry *evidence_find(const struct evidence *evidence, const uint8_t *na
 struct inquiry *inquiry_next_step(const struct evidence *evidence, const struct inquiry *inquiry);
 struct inquiry *inquiry_other_family(
     const struct evidence *evidence, const struct inquiry *inquiry);
+/* Whether the resolver gives the same public address for any name that does not exist. */
+bool inquiry_is_invented(const struct inquiry *inquiry);
 
 /*
  * The functions below may be handed NULL for a fetch, and look only at the first step of a chain.
@@ -132,7 +135,11 @@ bool fetch_is_answered(const struct fetch *fetch); /* With data or a denial. */
 bool fetch_is_authoritative(const struct fetch *fetch);
 bool fetch_got_reply(const struct fetch *fetch);
 bool fetch_has_rcode(const struct fetch *fetch, unsigned rcode);
-/* Addresses may depend on who asks, so they agree if both have some. */
+/* It has no length unless the fetch is for addresses, and has found one. */
+struct address fetch_first_address(const struct fetch *fetch);
+/* Whether the address is one such as 0.0.0.0, which block lists give. */
+bool fetch_leads_nowhere(const struct fetch *fetch);
+/* Addresses and the aliases of web sites may depend on who asks, so any two of them agree. */
 bool fetches_agree(const struct fetch *a, const struct fetch *b);
 
 /* Whether the server has shown that it has the zone. */

@@ -17,7 +17,9 @@ is_standing(const struct report *report, const struct entry *entry)
 {
 	const struct fetch *asked = host_any_asked(entry->host);
 
-	if (entry->state == STATE_UNRESOLVED && asked != NULL && asked->outcome == OUTCOME_FAILED)
+	/* A server that only refuses may just not be responsible for the target. */
+	if (entry->state == STATE_UNRESOLVED && asked != NULL && asked->outcome == OUTCOME_FAILED &&
+	    (!fetch_got_reply(asked) || fetch_has_rcode(asked, RCODE_SERVFAIL)))
 		return false;
 	return entry->usable ||
 	    (!report->probed && entry->results != NULL && count_down(entry) < entry->address_count);
@@ -72,6 +74,16 @@ report_require(struct report *report, const struct demands *demands)
 		    "%s has fewer usable targets than --min-targets", report->query.text);
 }
 
+/* A check goes by its findings, but must not pass for want of one that explains this. */
+static bool
+leaves_no_server(const struct report *report)
+{
+	if (report->status == STATUS_OK)
+		return report->entries.len > 0 && report_standing(report, 1) == 0;
+	return report->query.kind != QUERY_DISCOVER &&
+	    (report->status == STATUS_NXDOMAIN || report->status == STATUS_NODATA);
+}
+
 /*
  * A service that was tried and found dead always counts as unreachable. One that merely has no
  * usable record does not count if nobody asked for it, or if the user has dropped the finding
@@ -80,7 +92,7 @@ report_require(struct report *report, const struct demands *demands)
 static bool
 is_unreachable(const struct report *report, const struct demands *demands)
 {
-	if (report->status != STATUS_UNREACHABLE)
+	if (report->status != STATUS_UNREACHABLE && !(demands->check && leaves_no_server(report)))
 		return false;
 	if (report->whole_files || report_has_down(report) ||
 	    (!demands->check && has_too_few(report, demands)))

@@ -274,6 +274,7 @@ configure_client(struct session *s, struct error *error)
 		return FAIL(error, "there is no client '%s'; %ssee --list-clients", name,
 		    nearest_hint((char[NEAREST_HINT_SIZE]){0}, &nearest, ""));
 	l->transports = l->transports ? l->transports : l->client->transports;
+	l->naptr_first = l->client->flags & CLIENT_NAPTR_FIRST;
 	return true;
 }
 

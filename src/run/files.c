@@ -169,6 +169,10 @@ files_open_expected(struct session *s, struct error *error)
 			return FAIL(error, "%s, so there is nothing to compare", text);
 		*VEC_ADD(&store->arena, store->master.notes) = text;
 	}
+	if (store->master.deletes)
+		*VEC_ADD(&store->arena, store->master.notes) =
+		    "--expect finds a deleted record only in a set that the script deletes and "
+		    "fills again";
 	s->expectation = zones_new(store, false);
 	s->check.context = s;
 	s->check.expected = ask_expectation;
@@ -228,6 +232,9 @@ files_warn(const struct session *s, struct page *page)
 
 	if (s->style.format == FORMAT_DIG || s->style.format == FORMAT_JSON)
 		return;
+	/* Changes rest on what was assumed, such as the origin. */
+	for (size_t i = 0; i < master->notes.len && format_is_changes(s->style.format); i++)
+		output_complaint(&page->err, &s->style, master->notes.at[i]);
 	if (master->views.len > 1 && s->store.views == NULL && s->options.view == NULL)
 		output_complaint(&page->err, &s->style,
 		    arena_printf(

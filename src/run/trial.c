@@ -14,7 +14,8 @@ struct trial {
 	struct lookup_options lookup_options;
 	struct check_options check_options;
 	struct finding *first, *end; /* Those that are being tried. */
-	bool at_once;                /* There are too many to try one by one. */
+	bool at_once;                /* All are tried together, ... */
+	bool may_split; /* ... and one by one if that fails, unless there are too many. */
 	unsigned round;
 	struct changeset changeset;
 	struct overlay overlay;
@@ -252,7 +253,12 @@ take_turn(struct request *turn, struct answer *none)
 			run(trial);
 			return;
 		}
-		conclude(trial);
+		if (trial->may_split && objection(trial) != NULL) {
+			trial->at_once = trial->may_split = false;
+			trial->end = trial->first;
+		} else {
+			conclude(trial);
+		}
 	}
 	for (trial->first = trial->end; trial->first < all_end; trial->first++)
 		if (trial->first->changes.len > 0 && !is_accepted(trial, trial->first))
@@ -289,7 +295,9 @@ trial_start(const struct trial_terms *terms)
 	trial->check_options =
 	    (struct check_options){.deep = terms->check->deep, .ignore = terms->check->ignore};
 	trial->first = trial->end = report->findings.at;
-	trial->at_once = count > LIMIT_TRIALS;
+	/* A patch is applied as a whole, so its changes may depend on each other. */
+	trial->may_split = terms->trials->together && count > 1 && count <= LIMIT_TRIALS;
+	trial->at_once = trial->may_split || count > LIMIT_TRIALS;
 	trial->turn.done = take_turn;
 	list_init(&trial->turn.link);
 	list_init(&trial->link);

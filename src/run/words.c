@@ -121,7 +121,7 @@ words_configure(struct session *s, struct error *error)
 	s->word_count = query_drop_dig_words(s->words, o->queries.len, q);
 	q->svcb = rrtype_is_svcb(type) ? type : q->svcb;
 	o->naptr = q->naptr || type == TYPE_NAPTR;
-	q->naptr = o->naptr || (o->naptr_service != NULL && o->profile == NULL && !o->discover);
+	q->naptr = o->naptr;
 	q->naptr_input = o->naptr_input;
 	if (o->service != NULL &&
 	    (q->service = query_service_labels(&s->arena, o->service)) == NULL)
@@ -131,6 +131,7 @@ words_configure(struct session *s, struct error *error)
 		    o->service);
 	if (!take_server_and_protocol(s, error))
 		return false;
+	q->naptr |= o->naptr_service != NULL && o->profile == NULL && !o->discover;
 	if (s->word_count + o->files.len + o->zones.len == 0 && o->decode == NULL &&
 	    o->expect.len == 0 && !command_is_given(o))
 		return FAIL(error,

@@ -63,7 +63,7 @@ locate(const struct store *store, const uint8_t *name)
  */
 static size_t
 add_kind(struct zones *zones, enum section section, const struct node *node, uint16_t type,
-    const uint8_t *owner, uint8_t kind)
+    const uint8_t *owner, uint16_t kind)
 {
 	struct message *reply = &zones->reply;
 	size_t start = reply->records.len, count;

@@ -18,7 +18,7 @@ struct import {
 	struct arena arena;
 	enum form form;
 	/* For the records to come: */
-	uint8_t flags;
+	uint16_t flags;
 	bool included;     /* They are from an included file, which errors must not quote. */
 	struct buf record; /* The line that is being made. */
 	struct map seen;   /* The records that import_once has handed on. */

@@ -144,6 +144,8 @@ load(struct master *master, struct master_input *input, struct buf *raw, struct 
 	                      &input->pasted) != 0;
 	head = (struct span){buf_text(&decoded), decoded.len};
 	sniffed = sniff(head, input->ends && raw->len <= HEAD_SIZE && !master->refused);
+	input->replies = strstr(buf_text(&decoded), "->>HEADER<<-") != NULL &&
+	    strstr(buf_text(&decoded), "XFR") == NULL;
 	master->refused |= sniffed.doubtful;
 	if (sniffed.foreign != NULL)
 		good = import_refuse(master, input->name, sniffed.foreign, error);

@@ -22,7 +22,7 @@ struct file {
 	struct complaint complaint;
 	size_t faults;
 	enum form form;
-	uint8_t flags; /* For each record. */
+	uint16_t flags; /* For each record. */
 };
 
 static bool read_entries(struct file *file);
@@ -123,6 +123,8 @@ read_record(struct file *file, const struct lexer *entry)
 		return complain_of_record(file, &rr, file->depth == 0 || rr.type != 0);
 	rr.place = (struct place){file->path, file->lexer.line, file->form};
 	rr.flags |= file->flags;
+	if (rr.type == TYPE_SOA && file->flags & RR_HEARD) /* That comes with each denial. */
+		return true;
 	if (rr.type == TYPE_SOA && file->context.zone == NULL)
 		file->context.zone = name_copy(file->master->arena, rr.owner);
 	if (rr.type != 0)
@@ -360,7 +362,10 @@ read_entries(struct file *file)
 bool
 master_read(struct master *master, const struct master_input *input, struct error *error)
 {
-	struct file file = {.master = master, .error = error, .path = input->name};
+	struct file file = {.master = master,
+	    .error = error,
+	    .path = input->name,
+	    .flags = input->replies ? RR_HEARD : 0};
 
 	if (input->origin != NULL)
 		context_set_origin(&file.context, input->origin);

@@ -9,8 +9,8 @@
 
 /* Flags of a record that only the store uses. They go beside those of dns/record.h. */
 enum {
-	RR_CATCH_ALL = 64, /* It answers for its owner and all below that have none of the type. */
-	RR_OWNER_OPEN = 128, /* Its owner may have records of other types elsewhere. */
+	RR_CATCH_ALL = 256, /* It answers for its owner and all below that have none of the type. */
+	RR_OWNER_OPEN = 512, /* Its owner may have records of other types elsewhere. */
 };
 
 enum zone_mark {
@@ -48,7 +48,8 @@ struct master_input {
 	bool ends;             /* The file has no more. */
 	const uint8_t *origin; /* May be NULL. */
 	bool origin_is_guess;
-	bool pasted; /* It has a shell's prompts between its lines. */
+	bool pasted;  /* It has a shell's prompts between its lines. */
+	bool replies; /* It holds whole replies, as dig prints them, and so no whole zone. */
 };
 
 /* An entry of a master file that is, or was meant to be, a record. It lasts for the call. */
@@ -82,6 +83,7 @@ struct master {
 	const struct map *given; /* The identities of all files that are being loaded; or NULL. */
 	VEC(const char *) included; /* The identities of the files that others have included. */
 	const uint8_t *split_zone;  /* That of the last file, if it was a part of a split zone. */
+	bool deletes;               /* A file has deleted records, as only a script can. */
 	bool refused;               /* The last file seemed to have none of the forms. */
 	size_t includes, generated, generated_text;
 	VEC(const char *) notes; /* What was assumed, for the user. */
@@ -96,7 +98,7 @@ struct master_entry {
 	struct place place;
 	struct span text;
 	const uint8_t *origin;
-	uint8_t flags;
+	uint16_t flags;
 	bool included; /* Errors must not quote it. */
 };
 

@@ -6,7 +6,7 @@
 
 /* Commands that have no bearing on the records. */
 static const char other_commands[] =
-    "server local zone class key gsstsig oldgsstsig realm send show answer debug version help "
+    "server local class key gsstsig oldgsstsig realm show answer debug version help "
     "check-names checknames check-svcb lease";
 
 struct update {
@@ -18,8 +18,10 @@ struct update {
 struct script {
 	struct import *import;
 	VEC(struct update) updates;
-	struct span ttl; /* The default; empty if there is none. */
+	struct span ttl;     /* The default; empty if there is none. */
+	const uint8_t *zone; /* NULL unless a command names it. */
 	uint32_t line;
+	bool unsent; /* Updates wait for a send or an empty line. */
 };
 
 /* What stands in front of the data. */
@@ -89,6 +91,13 @@ read_update(struct script *s, struct span text, bool adds)
 		if (update.rr.type == 0)
 			return true;
 	}
+	if (s->zone != NULL &&
+	    name_within(name_lowered(&import->arena, update.rr.owner), s->zone) == NULL)
+		return import_fault(import, s->line,
+		    "the name is outside the zone, so the server refuses the update. nsupdate "
+		    "takes "
+		    "every name as a full one");
+	s->unsent = true;
 	*VEC_ADD(&import->arena, s->updates) = update;
 	return true;
 }
@@ -100,7 +109,11 @@ read_command(struct script *s, struct span command, struct span rest)
 		command = import_next_word(&rest);
 	if (span_among(command, "add del delete"))
 		return read_update(s, rest, span_is(command, "add"));
-	if (span_is(command, "ttl")) {
+	if (span_is(command, "zone")) {
+		s->zone = has_variable(rest)
+		    ? NULL
+		    : import_parse_name(s->import, import_next_word(&rest), NAME_ROOT);
+	} else if (span_is(command, "ttl")) {
 		s->ttl = import_next_word(&rest);
 		s->ttl.len = span_is(s->ttl, "none") ? 0 : s->ttl.len;
 	} else if (span_among(command, "prereq nxdomain yxdomain nxrrset yxrrset")) {
@@ -128,6 +141,7 @@ apply(struct script *s)
 		void **last;
 
 		if (!u->adds) {
+			s->import->master->deletes = true;
 			map_add(&deleted, import_key(s->import, &u->rr, u->parts));
 			continue;
 		}
@@ -138,6 +152,10 @@ apply(struct script *s)
 		*last = *last != NULL ? *last : &u->rr;
 		u->rr.ttl = ((const struct rr *)*last)->ttl;
 	}
+	EACH (struct update, u, s->updates)
+		if (u->adds && map_get(&deleted, import_key(s->import, &u->rr, 1)) == NULL &&
+		    map_get(&deleted, import_key(s->import, &u->rr, 2)) == NULL)
+			u->rr.flags |= RR_SET_OPEN;
 	map_clear(&deleted);
 	map_clear(&last_added);
 }
@@ -155,10 +173,14 @@ import_nsupdate(struct import *import)
 		s.line++;
 		if (span_is(command, "quit"))
 			break;
-		if (command.len > 0 && !is_one_of(command.at[0], ";#") &&
-		    !read_command(&s, command, line))
+		if (command.len == 0 || span_is(command, "send"))
+			s.unsent = false;
+		else if (!is_one_of(command.at[0], ";#") && !read_command(&s, command, line))
 			return false;
 	}
+	if (s.unsent && s.zone != NULL)
+		import_unknown(import, s.line, NULL, 0,
+		    "nsupdate sends the last updates only after a send command or an empty line");
 	apply(&s);
 	EACH (const struct update, u, s.updates)
 		if (u->adds)

@@ -10,7 +10,8 @@ struct survey {
 	struct arena arena;
 	VEC(const uint8_t *) hosts;   /* Relative owners of addresses. */
 	VEC(const uint8_t *) servers; /* Absolute names of the zone's servers, and SRV targets. */
-	VEC(const uint8_t *) owners;  /* Absolute ones. */
+	VEC(const uint8_t *) name_servers; /* The same without the targets. */
+	VEC(const uint8_t *) owners;       /* Absolute ones. */
 	bool relative;
 };
 
@@ -51,8 +52,11 @@ note_record(struct master *master, const struct rr *rr)
 	if (relative && rrtype_is_address(rr->type) && s->hosts.len < MOST_NAMES &&
 	    !name_equal(rr->owner, UNKNOWN))
 		*VEC_ADD(&s->arena, s->hosts) = name_lowered(&s->arena, rr->owner);
-	if (server != NULL && !name_within(server, UNKNOWN) && s->servers.len < MOST_NAMES)
-		*VEC_ADD(&s->arena, s->servers) = name_lowered(&s->arena, server);
+	if (server == NULL || name_within(server, UNKNOWN) || s->servers.len >= MOST_NAMES)
+		return;
+	*VEC_ADD(&s->arena, s->servers) = server = name_lowered(&s->arena, server);
+	if (rr->type != TYPE_SRV)
+		*VEC_ADD(&s->arena, s->name_servers) = server;
 }
 
 static void
@@ -64,15 +68,15 @@ pass_over(struct master *master, struct place place, const uint8_t *owner, const
 
 /* The origin under which one of the file's hosts would be one of the servers that it names. */
 static const uint8_t *
-origin_by_servers(struct survey *s)
+origin_by_servers(struct survey *s, const uint8_t *const *servers, size_t count)
 {
-	for (size_t i = 0; i < s->servers.len; i++) {
+	for (size_t i = 0; i < count; i++) {
 		for (size_t j = 0; j < s->hosts.len; j++) {
 			size_t len = name_size(s->hosts.at[j]) - name_size(UNKNOWN);
 
-			if (name_size(s->servers.at[i]) > len + 1 &&
-			    memcmp(s->servers.at[i], s->hosts.at[j], len) == 0)
-				return s->servers.at[i] + len;
+			if (name_size(servers[i]) > len + 1 &&
+			    memcmp(servers[i], s->hosts.at[j], len) == 0)
+				return servers[i] + len;
 		}
 	}
 	return NULL;
@@ -187,8 +191,13 @@ check_guess(struct survey *s, const uint8_t *guess)
 	    origin_holds_any(guess, s->servers.at, s->servers.len))
 		return guess;
 	/* Parked domains often share one file, with the servers of the main domain. */
-	if ((other = origin_by_servers(s)) != NULL &&
-	    (is_part_of(other, guess) || !origin_looks_like_domain(guess)))
+	other = origin_by_servers(s, s->servers.at, s->servers.len);
+	if (other != NULL && !origin_looks_like_domain(guess))
+		return other;
+	/* A child zone may have a host with the same label as a target in its parent. */
+	if (other != NULL && name_within(guess, other))
+		other = origin_by_servers(s, s->name_servers.at, s->name_servers.len);
+	if (other != NULL && is_part_of(other, guess))
 		return other;
 	if ((other = origin_within(guess, s->owners.at, s->owners.len)) != NULL)
 		return other;

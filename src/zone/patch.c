@@ -1,6 +1,7 @@
 #include "zone/patch.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "zone/entry.h"
 #include "zone/layout.h"
@@ -425,6 +426,13 @@ patch_write(struct patch *p, struct edit *edits, size_t count, int64_t now, stru
 		if (file->change.path[0] == '/')
 			advice = "the diff names a file outside this folder, so apply it with "
 			         "'patch -d / -p0'";
+		if (access(arena_printf(p->arena, "%s.jnl", file->path), F_OK) == 0)
+			advice = arena_printf(p->arena,
+			    "%s has a journal, and BIND refuses such a zone if its file is edited. "
+			    "Use "
+			    "--nsupdate, or run 'rndc freeze', make the diff again, apply it, and "
+			    "run 'rndc thaw'",
+			    file->path);
 		diff_write(out, &file->change);
 	}
 	return advice;

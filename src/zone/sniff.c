@@ -39,7 +39,7 @@ static const struct sign {
      "*SRV service location :|*has HTTP service bindings |*has HTTPS record |*has SVCB record |"
      "*internet address =|Non-authoritative answer :|** server can't find |*** |Resolve-DnsName :",
         .form.reader = import_transcript},
-    {"Name Type |Name QueryType |Name NameTarget |NameTarget |QueryType :",
+    {"Trying \"|Name Type |Name QueryType |Name NameTarget |NameTarget |QueryType :",
         .form.reader = import_transcript, .is_heading = true},
     {.test = dnsmasq_is_setting, .form.reader = import_dnsmasq},
     {.test = is_tinydns,

@@ -30,7 +30,7 @@ struct stored {
 	struct stored *older;
 	uint32_t ttl, line;
 	uint16_t type, len, file;
-	uint8_t flags;
+	uint16_t flags;
 	uint8_t data[];
 };
 

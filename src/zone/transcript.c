@@ -29,7 +29,8 @@ static const char *const phrases[][2] = {
 /* Lines that hold nothing for srvq start with one of these, or have it after their first word. */
 static const char chatter[] =
     "Server :|Default Server :|Address :|Aliases :|Using domain server|Non-authoritative answer|"
-    "Authoritative answers|Trying |Host |*|;|#|>|+|At line|Resolve-DnsName :|DNS request timed out|"
+    "Authoritative answers|Trying |Received |Host |*|;|#|>|+|At line|Resolve-DnsName :|DNS request "
+    "timed out|"
     "timeout was |has no |has SOA record|mail is handled|mail exchanger|MX preference|name server |"
     "nameserver =|name =|origin =|mail addr|primary name server|responsible mail|serial =|"
     "refresh =|retry =|expire =|minimum =|default TTL|ttl =";
@@ -50,7 +51,8 @@ add_line(struct import *import, uint32_t line)
 
 	if (!import_parse(import, line, &rr))
 		return false;
-	import_once(import, rr);
+	if (rr.type != TYPE_SOA) /* That comes with each denial, and starts no zone. */
+		import_once(import, rr);
 	return true;
 }
 

@@ -39,6 +39,14 @@ def zone_text(records, origin="example.com"):
     return head + "\n".join(line.strip() for line in records.strip().splitlines()) + "\n"
 
 
+def controller(host, pdc=True):
+    """What a domain controller registers in a domain that is not the forest root."""
+    names = {"_ldap._tcp": 389, "_ldap._tcp.dc._msdcs": 389, "_kerberos._tcp.dc._msdcs": 88, "_kerberos._tcp": 88,
+             "_kerberos._udp": 88, "_kpasswd._tcp": 464, "_kpasswd._udp": 464}
+    names |= {"_ldap._tcp.pdc._msdcs": 389} if pdc else {}
+    return "".join(f"{name} SRV 0 100 {port} {host}\n" for name, port in names.items())
+
+
 def keys_of(value):
     """At every depth, but for the two objects whose keys are data."""
     if isinstance(value, dict):

@@ -1,7 +1,8 @@
 """Mistakes that people make in panels and files. The advice must lead to records that work."""
 
 import pytest
-from conftest import HOSTS, SIP
+import servers
+from conftest import HOSTS, SIP, controller
 
 WILD, PLAY = "* A 192.0.2.80\n", "_minecraft._tcp.play.example.com"
 
@@ -83,9 +84,77 @@ def test_a_url_is_no_path(world, query, path, codes):
 @pytest.mark.parametrize("origin, records, query, words", [
     ("consul", "web.service A 10.0.0.1\nweb.service SRV 1 1 80 ns", "_http._tcp.web.service.consul",
      "SRV records of web.service.consul"),
+    ("cluster.local", "db.ns.svc A 10.0.0.1", "db-9.db.ns.svc.cluster.local", "pod is ready"),
+    ("cluster.local", "db.ns.svc A 10.0.0.1", "_db._tcp.db.ns.cluster.local", "NAMESPACE.svc"),
     ("cluster.local", "db-0.db.ns.svc A 10.0.0.1", "_db._tcp.db-0.db.ns.svc.cluster.local",
      "Service, db.ns.svc.cluster.local")])
 def test_names_that_a_cluster_never_makes(world, origin, records, query, words):
     world.serve(records, origin)
     got = world.run("--check", "--json", query)
     assert got.problems == {"no-records"} and words in got.finding("no-records")["fix"]
+
+
+@pytest.mark.parametrize("query, words", [
+    ("dnssrv+_typo._tcp.db.mon", "-n mon describe service db"), ("dnssrv+_x._tcp.gone.mon", "no domain gone.mon"),
+    ("_db._tcp.db.mon.svc", "db.mon.svc.cluster.local"), ("dns+db.mon.svc:80", None)])
+def test_a_search_list_does_not_change_the_name_that_is_meant(world, query, words):
+    zones = {"cluster.local": world.zone("db.mon.svc A 10.0.0.1\n_db._tcp.db.mon.svc SRV 0 0 1 db.mon.svc", "cluster.local"),
+             ".": world.file("root", ". 9 SOA ns. root. 1 1 1 1 1\n. 9 NS ns.\n")}
+    world.conf.write_text(f"nameserver [127.0.0.1]:{world.start(servers.nsd(world.folder, zones))}\n"
+                          "search default.svc.cluster.local svc.cluster.local cluster.local\noptions ndots:5\n")
+    got = world.run("--check", "--json", query)
+    assert words in str(got.finding("no-records")) if words else got.code == 0
+
+
+def test_a_missing_name_under_a_host_points_to_its_domain(world):
+    for got in both_ways(world, controller("a") + HOSTS, "ad", "a.example.com"):
+        assert "records at _ldap._tcp.dc._msdcs.example.com" in got.finding("no-records")["message"]
+
+
+@pytest.mark.parametrize("pdc, codes", [("a", set()), ("b", {"profile-rule"})])
+def test_the_pdc_emulator_must_be_a_controller(world, pdc, codes):
+    zone = controller("a", pdc=False) + f"_ldap._tcp.pdc._msdcs SRV 0 100 389 {pdc}" + HOSTS
+    assert world.offline(zone, "--check", "--json", "ad", "example.com").problems == codes
+
+
+def test_changes_that_pass_only_together_are_in_the_script(world):
+    world.serve(controller("a") + controller("b.example.com", pdc=False) + HOSTS)
+    got = world.run("--nsupdate", "ad", "example.com")
+    assert got.out.count("update add") == 7 and "error" not in got.err
+
+
+@pytest.mark.parametrize("hosts, code, words", [
+    ("x CNAME y\ny CNAME x", "target-no-address", "loop"), ("x CNAME a.example.com", "target-no-address", "final dot"),
+    ("x.example.com A 192.0.2.9", "owner-origin-doubled", "x.example.com. 300 IN A"),
+    ("x A 192.0.2.9\nx CNAME a", "cname-and-other-data", "remove either")])
+def test_a_fault_in_the_targets_own_records(world, hosts, code, words):
+    assert words in str(world.offline(f"_sip._udp SRV 0 0 5060 x\n{hosts}" + HOSTS, "--check", "--json").finding(code))
+
+
+@pytest.mark.parametrize("rule, code, words", [
+    ('"" SIP+D2U "" _sip._udp', "naptr-dead-end", '"s" "SIP+D2U"'), ('u SIP+D2U "" _sip._udp', "naptr-regexp", '"s" "SIP+D2U"'),
+    ('s SIP+D2U "_sip._udp.example.com." .', "naptr-regexp", "leave the regexp empty"),
+    ('s SIPS+D2T "" _sips._tcp', "naptr-dead-end", "switched off"),
+    ('s SIP+D2U "" _sip._udp.example.net', "naptr-dead-end", '"" _sip._udp.example.net.')])
+def test_the_advice_fits_the_rule(world, rule, code, words):
+    zone = f"@ NAPTR 1 1 {rule}\n_sip._udp SRV 0 0 5060 a\n_sips._tcp SRV 0 0 0 ." + HOSTS
+    got = world.offline(zone, "--zone", world.zone("_sip._udp SRV 0 0 5060 ns", "example.net"), "--check", "--json",
+                        "sip:example.com")
+    assert words in got.finding(code)["fix"]
+
+
+@pytest.mark.parametrize("user, codes", [("$1", {"naptr-regexp"}), (r"\\\\1", {"naptr-regexp"}), (r"\\1", set())])
+def test_a_group_that_is_never_filled_in(world, user, codes):
+    assert world.offline(f'@ NAPTR 1 1 u E2U+sip "!^(.*)$!sip:{user}@example.com!" .', "--check", "--json").problems == codes
+
+
+def test_asterisk_follows_naptr_even_with_a_transport(world):
+    zone = '@ NAPTR 1 1 s SIP+D2U "" _sip._udp.east\n_sip._udp.east SRV 0 0 5060 a' + HOSTS
+    for got in both_ways(world, zone, "--client", "asterisk", "sip:example.com;transport=udp"):
+        assert (got.code, got.route) == (0, "udp/a:5060")
+    assert world.offline(zone, "sip:example.com;transport=udp").code != 0
+
+
+def test_a_protocol_word_goes_with_naptr_service(world):
+    zone = '@ NAPTR 1 1 a aaa+ap4:diameter.tcp "" a' + HOSTS
+    assert world.offline(zone, "diameter", "example.com", "--naptr-service", "aaa+ap4", "--json").route == "tcp/a:3868"

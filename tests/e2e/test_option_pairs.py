@@ -56,7 +56,7 @@ IMPLIES = {
     "connect": "race first one-per-priority", "first": "one-per-priority", "short": "no-resolve", "t": "naptr",
     "naptr": "t", "naptr-service": "naptr t", "role": "profile", "trace": "root-hints no-recurse", "port": "server",
     "server": "port", "exec": "first one-per-priority retry-on", "fallback": "client first one-per-priority strict",
-    "discover": "naptr-service one-per-priority",
+    "discover": "naptr-service one-per-priority", "mdns": "strict",
     "zone": "no-resolve", "decode": "no-resolve", "4": "no-resolve",
     "nsupdate": "check 4 6", "diff": "check 4 6",
 } | dict.fromkeys(("explain", "list-checks", "list-profiles", "list-clients"), "q")

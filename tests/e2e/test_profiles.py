@@ -154,6 +154,7 @@ def test_check_covers_the_whole_locator_set(world):
                         *ask)
     assert sorted((f["code"], f["name"].removesuffix(".example.com.")) for f in got["findings"]) == [
         ("profile-rule", "_kpasswd._udp"), ("profile-rule", "_ldap._tcp.pdc._msdcs"),
+        ("profile-rule", "_ldap._tcp.pdc._msdcs"),  # There are two of them, and one is listed nowhere else.
         ("target-no-address", "_ldap._tcp.pdc._msdcs")]
 
 

@@ -101,7 +101,8 @@ def test_pihole_ad_sync_1_a_resolver_has_only_a_copy_of_the_addresses(tree, more
 def test_gravity_1335_the_advised_local_domain_is_no_fault(tree):
     tree.publish("app HTTPS 1 . ipv4hint=11.0.0.1\napp A 11.0.0.1", signed=False)
     local = "host-record=app.example.com,10.0.0.1\n"
-    assert causes(tree.check(tree.dnsmasq(local), "app.example.com"), "resolver-differs", "local=/app.example.com/")
+    assert causes(tree.check(tree.dnsmasq(local), "app.example.com"), "resolver-differs", "dns-rr=app.example.com,")
+    assert alarms(tree.check(tree.dnsmasq(local + "dns-rr=app.example.com,65,000100"), "app.example.com")) == []
     assert alarms(tree.check(tree.dnsmasq(local + "local=/app.example.com/"), "app.example.com")) == []
 
 

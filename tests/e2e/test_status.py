@@ -7,7 +7,7 @@ import time
 
 import pytest
 import servers
-from conftest import ENV, HOSTS, SIP, TWO, TWO_TARGETS
+from conftest import ENV, HOSTS, SIP, TWO, TWO_TARGETS, controller
 from scripted import listen
 
 X = "_x._tcp.example.com"
@@ -157,3 +157,15 @@ def test_a_plugin_says_if_nothing_could_be_probed(world):
     got = world.offline("_x._udp SRV 0 0 1 ns", "_x._udp.example.com", "--nagios", "--probe")
     assert "no target could be probed" in got.out
     assert "probed" not in world.offline(targets(listen(world)), X, "--nagios", "--probe").out
+
+
+@pytest.mark.parametrize("rcode, code", [(2, 7), (5, 0)], ids=["fails", "not responsible"])
+def test_a_check_needs_an_address_for_one_target(world, rcode, code):
+    world.serve("_sip._udp SRV 0 0 5060 a.example.net.")
+    proxy = world.proxy(lambda q: q.refuse(rcode) if q.name.endswith(".net") else q.relay())
+    assert world.run(proxy.at, "--check", "--no-authority", SIP).code == code
+
+
+def test_a_missing_role_fails_though_other_roles_are_there(world):
+    zone = controller("ns")
+    assert [world.offline(zone, "--nagios", "ad", "example.com", "--role", role).code for role in ("dc", "gc")] == [0, 2]

@@ -1,5 +1,6 @@
 """What srvq does when servers are slow, wrong or broken."""
 
+import contextlib
 import threading
 import time
 
@@ -156,13 +157,16 @@ def test_tls_is_verified(world, dot):
 def test_tls_uses_one_connection(world, dot):
     connections = []
 
+    def copy(source, sink):
+        with contextlib.suppress(OSError):
+            while data := source.recv(9999):
+                sink.sendall(data)
+
     def splice(near, client):
         connections.append(client)
         with servers.socket.create_connection(("127.0.0.1", dot[0])) as far:
-            threading.Thread(target=lambda: [near.sendall(data) for data in iter(lambda: far.recv(9999), b"")],
-                             daemon=True).start()
-            while data := near.recv(9999):
-                far.sendall(data)
+            threading.Thread(target=copy, args=(far, near), daemon=True).start()
+            copy(near, far)
             time.sleep(0.1)
 
     port = world.start(servers.tcp_server(("127.0.0.1", 0), splice))

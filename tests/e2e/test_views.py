@@ -1,13 +1,16 @@
 """Zones that the resolver and the public DNS see differently: private ones, moved ones, and cached ones."""
 
+import itertools
 import subprocess
 
 import dns.flags
 import dns.query
+import dns.rrset
 import pytest
+import servers
 from conftest import HOSTS, SIP, TWO
-from test_causes import CHAT, LAX, XMPP, alarms, only
-from tree import LISTED, NS1, NS2, OLD
+from test_causes import CHAT, LAX, XMPP, alarms, check, only
+from tree import DELEGATED, LISTED, NS1, NS2, OLD
 
 INNER, OUTER, NEW = "10.0.0.53", "192.0.2.53", "198.51.100.53"
 
@@ -113,3 +116,90 @@ def test_local_entries_for_a_whole_domain_are_one_cause(tree):
     port = tree.unbound('local-zone: example.com redirect\nlocal-data: "example.com A 127.0.3.9"')
     (finding,) = [f for f in tree.check(port, SIP)["findings"] if f["severity"] != "note"]
     assert "local entries" in finding["message"]
+
+
+@pytest.mark.private_network
+@pytest.mark.parametrize("primary, codes", [
+    ("ns-0.cloud.com.", set()), ("ns1.example.com.", {"delegation-differs", "authority-lame"})],
+    ids=["private zone", "public zone with wrong NS records"])
+def test_a_private_zone_whose_listed_servers_do_not_have_it(tree, primary, codes):
+    cloud = OUTER
+    on_loopback(cloud)
+    tree.publish(TWO, "@ NS ns-0.cloud.com.\n", DELEGATED + f"ns-0.cloud A {cloud}\n", signed=False)
+    tree.load(cloud, "@ NS ns", "other.com.", days=None)
+    tree.load(OLD, "@ NS ns-0.cloud.com.\n" + TWO, days=None, primary=primary)
+    got = tree.check(tree.unbound(LAX, example=[OLD]), SIP)
+    assert got.codes == codes
+
+
+def test_a_block_list_that_takes_the_targets_name_servers_too(tree):
+    tree.publish(HOSTS, signed=False, delegated=DELEGATED + "_sip._udp SRV 0 0 5060 a.example.com.\n")
+    got = tree.check(tree.dnsmasq("address=/example.com/#"), "_sip._udp.com")
+    assert "blocks" in only(got, "resolver-differs", "resolver")["message"]
+
+
+@pytest.mark.parametrize("settings, words", [
+    ("", None), ("address=/a.example.com/#", "0.0.0.0"), (f"srv-host={SIP},old.example.com,5060", "old.example.com")])
+def test_a_spare_resolver_with_other_records(world, settings, words):
+    world.serve(TWO)
+    spare = world.start(servers.dnsmasq(world.folder, world.port, settings))
+    got = world.run(world.proxy().at, f"@127.0.0.1:{spare}", "--check", "--json", SIP)
+    assert words in only(got, "resolvers-differ", "resolver")["message"] if words else got.codes == set()
+
+
+@pytest.mark.parametrize("names, codes", [(("gone", "_srvq"), {"target-no-address", "resolver-differs"}),
+                                          (("gone",), set())], ids=["invented", "local"])
+def test_a_resolver_that_invents_addresses(world, names, codes):
+    def behave(q):
+        if not q.name.startswith(names):
+            return q.relay()
+        reply = q.refuse(0)
+        reply.answer = [dns.rrset.from_text(q.name + ".", 60, "IN", "A", "11.0.0.9")] * (q.type == "A")
+        return reply
+
+    world.serve("_sip._udp SRV 0 0 5060 gone")
+    assert check(world, behave, SIP).problems == codes
+
+
+def test_a_denial_that_does_not_last_is_no_truncation(world):
+    world.serve(TWO)
+    turns = itertools.count()
+    got = check(world, lambda q: q.refuse(3) if (q.name, q.type) == (SIP, "SRV") and next(turns) == 0 else q.relay(), SIP)
+    assert "asked again" in only(got, "resolver-differs", "resolver")["message"]
+
+
+@pytest.mark.parametrize("second, codes", [
+    ("www A 11.0.0.1", set()), ("www CNAME b", set()), ("", {"authorities-differ"})], ids=["flat", "geo", "missing"])
+def test_the_alias_of_a_web_site_may_differ_between_servers(tree, second, codes):
+    tree.publish("www CNAME a" + HOSTS, signed=False, at=[NS1])
+    tree.load(NS2, LISTED + second + HOSTS, days=None)
+    assert tree.check(tree.unbound(example=[NS1]), "https://www.example.com").problems == codes
+
+
+def test_the_fix_for_a_local_address_leaves_other_names_alone(tree):
+    tree.publish("@ A 11.0.0.1\n@ HTTPS 1 . ipv4hint=11.0.0.1\n" + TWO, signed=False)
+    local = "host-record=example.com,10.0.0.1\n"
+    fix = only(tree.check(tree.dnsmasq(local), "https://example.com"), "resolver-differs", "resolver")["fix"]
+    fixed = tree.dnsmasq(local + fix.splitlines()[-1])
+    assert not alarms(tree.check(fixed, "https://example.com")) and not alarms(tree.check(fixed, SIP))
+
+
+@pytest.mark.private_network
+def test_a_private_record_whose_target_only_the_public_dns_denies(tree):
+    on_loopback(INNER)
+    tree.publish("", signed=False)
+    tree.load(INNER, f"@ NS ns\nns A {INNER}\n_ldap._tcp SRV 0 0 389 dc.corp.example.com.", "office.example.com.", days=None)
+    port = tree.dnsmasq(f"server=/office.example.com/{INNER}#{tree.world.port}")
+    assert "forward that too" in tree.check(port, "_ldap._tcp.office.example.com").finding("target-no-address")["fix"]
+
+
+def test_a_controller_that_delegates_to_itself_is_lame(world):
+    def controller(q):
+        reply = dns.query.tcp(q.message, "127.0.0.2", 5, world.port)
+        reply.flags |= dns.flags.RA
+        return q.refuse(2) if q.message.flags & dns.flags.RD and "_msdcs" in q.name else reply
+
+    world.port = servers.free_port()
+    world.start(servers.nsd(world.folder, {"example.com": world.zone("_msdcs NS ns")}, world.port, "127.0.0.2"))
+    got = world.run(world.proxy(controller, port=world.port).at, "--check", "--json", "_ldap._tcp.dc._msdcs.example.com")
+    assert "only the parent zone" in only(got, "authority-lame", "authority")["message"]

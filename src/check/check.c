@@ -5,7 +5,7 @@
 #include "check/scope.h"
 
 /* Causes stand before their symptoms, and the more specific first. */
-static const struct rule *const tables[] = {link_rules, instance_rules, dnssec_rules,
+static const struct rule *const tables[] = {link_rules, instance_rules, dnssec_rules, lame_rules,
     delegation_rules, authority_rules, expect_rules, svcb_rules, target_rules, set_rules,
     port_rules, owner_rules, naptr_rules, remark_rules, service_rules, client_rules,
     transport_rules, missing_rules, fallback_rules, resolver_rules, resolvers_rules, outcome_rules};

@@ -5,10 +5,10 @@
 #include "check/finding.h"
 
 /* Each ends with a zeroed row. They drive the checks, --explain, --list-checks and the manual. */
-extern const struct rule dnssec_rules[], delegation_rules[], authority_rules[], expect_rules[],
-    svcb_rules[], target_rules[], set_rules[], port_rules[], owner_rules[], naptr_rules[],
-    remark_rules[], service_rules[], client_rules[], transport_rules[], missing_rules[],
-    fallback_rules[], resolver_rules[], resolvers_rules[], outcome_rules[];
+extern const struct rule dnssec_rules[], lame_rules[], delegation_rules[], authority_rules[],
+    expect_rules[], svcb_rules[], target_rules[], set_rules[], port_rules[], owner_rules[],
+    naptr_rules[], remark_rules[], service_rules[], client_rules[], transport_rules[],
+    missing_rules[], fallback_rules[], resolver_rules[], resolvers_rules[], outcome_rules[];
 
 /* proxy.c */
 bool target_proxied(struct check *check, const struct entry *entry);

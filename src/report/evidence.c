@@ -148,6 +148,12 @@ speaks_for(const struct fetch *fetch, const struct zone *zone)
 }
 
 bool
+zone_has_genuine_referral(const struct zone *zone)
+{
+	return zone->delegation.len > 0 && !(zone->referral->answer->flags & FLAG_RA);
+}
+
+bool
 server_has_zone(const struct name_server *server, const struct zone *zone)
 {
 	return speaks_for(server->soa, zone) || speaks_for(server->ns, zone);

@@ -142,6 +142,8 @@ bool fetch_leads_nowhere(const struct fetch *fetch);
 /* Addresses and the aliases of web sites may depend on who asks, so any two of them agree. */
 bool fetches_agree(const struct fetch *a, const struct fetch *b);
 
+/* A resolver that stands in for the parent's servers gives itself away by RA, or refuses. */
+bool zone_has_genuine_referral(const struct zone *zone);
 /* Whether the server has shown that it has the zone. */
 bool server_has_zone(const struct name_server *server, const struct zone *zone);
 bool server_is_silent(const struct name_server *server);

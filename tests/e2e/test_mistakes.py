@@ -98,7 +98,8 @@ def test_names_that_a_cluster_never_makes(world, origin, records, query, words):
     ("dnssrv+_typo._tcp.db.mon", "-n mon describe service db"), ("dnssrv+_x._tcp.gone.mon", "no domain gone.mon"),
     ("_db._tcp.db.mon.svc", "db.mon.svc.cluster.local"), ("dns+db.mon.svc:80", None)])
 def test_a_search_list_does_not_change_the_name_that_is_meant(world, query, words):
-    zones = {"cluster.local": world.zone("db.mon.svc A 10.0.0.1\n_db._tcp.db.mon.svc SRV 0 0 1 db.mon.svc", "cluster.local"),
+    records = "db.mon.svc A 10.0.0.1\n_db._tcp.db.mon.svc SRV 0 0 1 db.mon.svc"
+    zones = {"cluster.local": world.zone(records, "cluster.local"),
              ".": world.file("root", ". 9 SOA ns. root. 1 1 1 1 1\n. 9 NS ns.\n")}
     world.conf.write_text(f"nameserver [127.0.0.1]:{world.start(servers.nsd(world.folder, zones))}\n"
                           "search default.svc.cluster.local svc.cluster.local cluster.local\noptions ndots:5\n")
@@ -132,7 +133,8 @@ def test_a_fault_in_the_targets_own_records(world, hosts, code, words):
 
 
 @pytest.mark.parametrize("rule, code, words", [
-    ('"" SIP+D2U "" _sip._udp', "naptr-dead-end", '"s" "SIP+D2U"'), ('u SIP+D2U "" _sip._udp', "naptr-regexp", '"s" "SIP+D2U"'),
+    ('"" SIP+D2U "" _sip._udp', "naptr-dead-end", '"s" "SIP+D2U"'),
+    ('u SIP+D2U "" _sip._udp', "naptr-regexp", '"s" "SIP+D2U"'),
     ('s SIP+D2U "_sip._udp.example.com." .', "naptr-regexp", "leave the regexp empty"),
     ('s SIPS+D2T "" _sips._tcp', "naptr-dead-end", "switched off"),
     ('s SIP+D2U "" _sip._udp.example.net', "naptr-dead-end", '"" _sip._udp.example.net.')])
@@ -145,7 +147,8 @@ def test_the_advice_fits_the_rule(world, rule, code, words):
 
 @pytest.mark.parametrize("user, codes", [("$1", {"naptr-regexp"}), (r"\\\\1", {"naptr-regexp"}), (r"\\1", set())])
 def test_a_group_that_is_never_filled_in(world, user, codes):
-    assert world.offline(f'@ NAPTR 1 1 u E2U+sip "!^(.*)$!sip:{user}@example.com!" .', "--check", "--json").problems == codes
+    got = world.offline(f'@ NAPTR 1 1 u E2U+sip "!^(.*)$!sip:{user}@example.com!" .', "--check", "--json")
+    assert got.problems == codes
 
 
 def test_asterisk_follows_naptr_even_with_a_transport(world):

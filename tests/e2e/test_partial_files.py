@@ -19,7 +19,8 @@ def test_pasted_replies_are_a_fragment_even_with_a_denial(world, command):
     assert b"NXDOMAIN" in paste and got.problems == set() and "2 SRV" in got["checked"]
 
 
-@pytest.mark.parametrize("script, code", [(ADD, 0), (f"update delete {SIP} SRV\n{ADD}", 1), (ADD.replace("5061", "9"), 1)])
+@pytest.mark.parametrize("script, code", [
+    (ADD, 0), (f"update delete {SIP} SRV\n{ADD}", 1), (ADD.replace("5061", "9"), 1)])
 def test_a_script_expects_only_what_it_decides(world, script, code):
     world.serve(TWO)
     assert world.run("--expect", world.file("script", script + "send\n")).code == code

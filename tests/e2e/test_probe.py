@@ -198,8 +198,8 @@ def test_a_service_at_a_path_is_requested(world, label, txt, pages, words):
 def test_a_dav_server_that_is_up_but_not_proven_sound(world, txt, page, code, words):
     certificate = Certificate(world, "ns.example.com")
     port = web(world, certificate, {"/.well-known/caldav": page})
-    got = world.offline(f'_caldavs._tcp SRV 0 0 {port} ns\n_caldavs._tcp TXT "{txt}"', "caldav", "example.com", "--probe",
-                        "--json", *certificate.trust)
+    got = world.offline(f'_caldavs._tcp SRV 0 0 {port} ns\n_caldavs._tcp TXT "{txt}"', "caldav", "example.com",
+                        "--probe", "--json", *certificate.trust)
     assert (got.code, got.codes) == (0, {code}) and words in got.finding(code)["message"]
 
 

@@ -123,7 +123,8 @@ def test_only_an_ignored_error_excuses_the_lack_of_a_target(world):
 
 
 def test_min_targets_counts_each_server_once_and_only_with_an_answer(world):
-    assert world.offline("_sip._udp SRV 1 0 5060 a\n_sip._udp SRV 2 0 5060 a" + HOSTS, SIP, "--min-targets", 2).code == 7
+    zone = "_sip._udp SRV 1 0 5060 a\n_sip._udp SRV 2 0 5060 a" + HOSTS
+    assert world.offline(zone, SIP, "--min-targets", 2).code == 7
     world.serve(TWO)
     failing = world.proxy(lambda q: q.refuse(2) if q.name == "b.example.com" else q.relay())
     assert [world.run(failing.at, SIP, "--min-targets", n).code for n in (1, 2)] == [0, 7]
@@ -168,4 +169,5 @@ def test_a_check_needs_an_address_for_one_target(world, rcode, code):
 
 def test_a_missing_role_fails_though_other_roles_are_there(world):
     zone = controller("ns")
-    assert [world.offline(zone, "--nagios", "ad", "example.com", "--role", role).code for role in ("dc", "gc")] == [0, 2]
+    codes = [world.offline(zone, "--nagios", "ad", "example.com", "--role", role).code for role in ("dc", "gc")]
+    assert codes == [0, 2]

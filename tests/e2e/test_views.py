@@ -111,6 +111,15 @@ def test_rebind_protection_is_not_taken_for_a_block_list(tree):
     assert "rebind" in only(tree.check(port, "_ldap._tcp.corp.example.com"), "resolver-differs", "resolver")["fix"]
 
 
+@pytest.mark.private_network
+def test_a_private_zone_need_not_have_an_address_that_no_client_uses(tree):
+    on_loopback(INNER)
+    tree.publish(CHAT, signed=False)
+    tree.load(INNER, f"@ NS dc\ndc A {INNER}\n{TWO}", days=None)
+    resolver = tree.unbound(LAX, example=[INNER])
+    assert tree.check(resolver, SIP).codes == set() and tree.check(resolver, XMPP).problems == {"resolver-differs"}
+
+
 def test_local_entries_for_a_whole_domain_are_one_cause(tree):
     tree.publish(TWO, signed=False)
     port = tree.unbound('local-zone: example.com redirect\nlocal-data: "example.com A 127.0.3.9"')
@@ -164,7 +173,8 @@ def test_a_resolver_that_invents_addresses(world, names, codes):
 def test_a_denial_that_does_not_last_is_no_truncation(world):
     world.serve(TWO)
     turns = itertools.count()
-    got = check(world, lambda q: q.refuse(3) if (q.name, q.type) == (SIP, "SRV") and next(turns) == 0 else q.relay(), SIP)
+    got = check(world, lambda q: q.refuse(3) if (q.name, q.type) == (SIP, "SRV") and next(turns) == 0 else q.relay(),
+                SIP)
     assert "asked again" in only(got, "resolver-differs", "resolver")["message"]
 
 
@@ -188,7 +198,8 @@ def test_the_fix_for_a_local_address_leaves_other_names_alone(tree):
 def test_a_private_record_whose_target_only_the_public_dns_denies(tree):
     on_loopback(INNER)
     tree.publish("", signed=False)
-    tree.load(INNER, f"@ NS ns\nns A {INNER}\n_ldap._tcp SRV 0 0 389 dc.corp.example.com.", "office.example.com.", days=None)
+    tree.load(INNER, f"@ NS ns\nns A {INNER}\n_ldap._tcp SRV 0 0 389 dc.corp.example.com.", "office.example.com.",
+              days=None)
     port = tree.dnsmasq(f"server=/office.example.com/{INNER}#{tree.world.port}")
     assert "forward that too" in tree.check(port, "_ldap._tcp.office.example.com").finding("target-no-address")["fix"]
 
@@ -201,5 +212,6 @@ def test_a_controller_that_delegates_to_itself_is_lame(world):
 
     world.port = servers.free_port()
     world.start(servers.nsd(world.folder, {"example.com": world.zone("_msdcs NS ns")}, world.port, "127.0.0.2"))
-    got = world.run(world.proxy(controller, port=world.port).at, "--check", "--json", "_ldap._tcp.dc._msdcs.example.com")
+    server = world.proxy(controller, port=world.port).at
+    got = world.run(server, "--check", "--json", "_ldap._tcp.dc._msdcs.example.com")
     assert "only the parent zone" in only(got, "authority-lame", "authority")["message"]

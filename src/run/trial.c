@@ -191,25 +191,6 @@ accept(struct trials *trials, struct report *report, struct finding *finding)
 			changeset_add(&trials->accepted, change->remove, change->add);
 }
 
-static void
-conclude(struct trial *trial)
-{
-	struct arena *arena = &trial->terms.report->arena;
-	const char *why = objection(trial);
-
-	for (struct finding *finding = trial->first; finding < trial->end; finding++) {
-		if (finding->changes.len == 0)
-			continue;
-		if (why != NULL) {
-			withdraw(arena, finding, why);
-			continue;
-		}
-		offer(arena, finding);
-		if (trial->terms.trials->together)
-			accept(trial->terms.trials, trial->terms.report, finding);
-	}
-}
-
 /* Two findings about one record share the change that has passed for the first. */
 static bool
 is_accepted(struct trial *trial, struct finding *finding)
@@ -226,6 +207,35 @@ is_accepted(struct trial *trial, struct finding *finding)
 		    arena, changeset_find(&trial->terms.trials->accepted, change->remove)->add);
 	offer(arena, finding);
 	return true;
+}
+
+static void
+conclude(struct trial *trial)
+{
+	struct arena *arena = &trial->terms.report->arena;
+	const char *why = objection(trial);
+
+	for (struct finding *finding = trial->first; finding < trial->end; finding++) {
+		if (finding->changes.len == 0)
+			continue;
+		if (why != NULL) {
+			withdraw(arena, finding, why);
+			continue;
+		}
+		if (is_accepted(trial, finding))
+			continue;
+		/* Of several changes to one record, only the first was tried. */
+		EACH (struct change, change, finding->changes) {
+			const struct changeset_step *step =
+			    changeset_find(&trial->changeset, change->remove);
+
+			if (step != NULL)
+				change->add = rr_copy(arena, step->add);
+		}
+		offer(arena, finding);
+		if (trial->terms.trials->together)
+			accept(trial->terms.trials, trial->terms.report, finding);
+	}
 }
 
 static void

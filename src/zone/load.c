@@ -130,6 +130,14 @@ read_master(
 	return master_read(master, input, error);
 }
 
+/* A transfer is a whole zone, and so is a master file with a reply in its comments. */
+static bool
+holds_replies(const char *head)
+{
+	return strstr(head, "->>HEADER<<-") != NULL && strstr(head, "XFR") == NULL &&
+	    strstr(head, "$ORIGIN") == NULL && strstr(head, "$TTL") == NULL;
+}
+
 /* `raw` holds the input's text. */
 static bool
 load(struct master *master, struct master_input *input, struct buf *raw, struct error *error)
@@ -144,8 +152,7 @@ load(struct master *master, struct master_input *input, struct buf *raw, struct 
 	                      &input->pasted) != 0;
 	head = (struct span){buf_text(&decoded), decoded.len};
 	sniffed = sniff(head, input->ends && raw->len <= HEAD_SIZE && !master->refused);
-	input->replies = strstr(buf_text(&decoded), "->>HEADER<<-") != NULL &&
-	    strstr(buf_text(&decoded), "XFR") == NULL;
+	input->replies = holds_replies(buf_text(&decoded));
 	master->refused |= sniffed.doubtful;
 	if (sniffed.foreign != NULL)
 		good = import_refuse(master, input->name, sniffed.foreign, error);

@@ -408,7 +408,7 @@ const char *
 patch_write(struct patch *p, struct edit *edits, size_t count, int64_t now, struct buf *out)
 {
 	const struct layout *layout = &p->layout;
-	const char *advice = NULL;
+	const char *advice = NULL, *warning = NULL;
 
 	p->plans = arena_zero(p->arena, layout->entries.len * sizeof(struct plan *));
 	p->inherited = arena_zero(p->arena, layout->entries.len * sizeof *p->inherited);
@@ -427,13 +427,14 @@ patch_write(struct patch *p, struct edit *edits, size_t count, int64_t now, stru
 			advice = "the diff names a file outside this folder, so apply it with "
 			         "'patch -d / -p0'";
 		if (access(arena_printf(p->arena, "%s.jnl", file->path), F_OK) == 0)
-			advice = arena_printf(p->arena,
+			warning = arena_printf(p->arena,
 			    "%s has a journal, and BIND refuses such a zone if its file is edited. "
-			    "Use "
-			    "--nsupdate, or run 'rndc freeze', make the diff again, apply it, and "
-			    "run 'rndc thaw'",
+			    "Use --nsupdate, or run 'rndc freeze', make the diff again, apply it, "
+			    "and run 'rndc thaw'",
 			    file->path);
 		diff_write(out, &file->change);
 	}
-	return advice;
+	if (warning != NULL && advice != NULL)
+		return arena_printf(p->arena, "%s; %s", warning, advice);
+	return warning ? warning : advice;
 }

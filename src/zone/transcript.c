@@ -29,11 +29,10 @@ static const char *const phrases[][2] = {
 /* Lines that hold nothing for srvq start with one of these, or have it after their first word. */
 static const char chatter[] =
     "Server :|Default Server :|Address :|Aliases :|Using domain server|Non-authoritative answer|"
-    "Authoritative answers|Trying |Received |Host |*|;|#|>|+|At line|Resolve-DnsName :|DNS request "
-    "timed out|"
-    "timeout was |has no |has SOA record|mail is handled|mail exchanger|MX preference|name server |"
-    "nameserver =|name =|origin =|mail addr|primary name server|responsible mail|serial =|"
-    "refresh =|retry =|expire =|minimum =|default TTL|ttl =";
+    "Authoritative answers|Trying |Received |Host |*|;|#|>|+|At line|Resolve-DnsName :|"
+    "DNS request timed out|timeout was |has no |has SOA record|mail is handled|mail exchanger|"
+    "MX preference|name server |nameserver =|name =|origin =|mail addr|primary name server|"
+    "responsible mail|serial =|refresh =|retry =|expire =|minimum =|default TTL|ttl =";
 
 /* Some records take several lines. */
 struct state {

@@ -107,6 +107,14 @@ def test_changes_are_tried_together(world):
     assert "which of them" in diff.err and len(world.run("--zone", "example.com.zone", SIP, "--targets").lines) == 1
 
 
+@pytest.mark.parametrize("record", ["_sip._udp.example.com SRV 0 0 5060 a.example.com", "_sip._udp SRV 0 5060 0 alias"])
+def test_two_faults_of_one_record_take_one_change(world, record):
+    world.zone(f"{record}\nalias CNAME a" + HOSTS)
+    script = world.run("--nsupdate", "--zone", "example.com.zone").lines
+    assert [line for line in script if " add " in line] == [f"update add {SIP}. 300 IN SRV 0 0 5060 a.example.com."]
+    assert "not in the diff" not in patch(world).err and world.run("--check", "--zone", "example.com.zone").code == 0
+
+
 def test_a_change_that_brings_a_new_warning_is_only_described(world):
     world.zone("_kerberos._udp.example.com SRV 0 0 88 a\n_kerberos._tcp.example.com SRV 0 0 88 a" + HOSTS)
     diff = patch(world)

@@ -19,6 +19,11 @@ def test_pasted_replies_are_a_fragment_even_with_a_denial(world, command):
     assert b"NXDOMAIN" in paste and got.problems == set() and "2 SRV" in got["checked"]
 
 
+def test_a_reply_in_a_comment_leaves_a_zone_whole(world):
+    got = world.offline("; ;; ->>HEADER<<- opcode: QUERY\n_sip._udp SRV 0 0 5060 gone", "--check", "--json")
+    assert got.problems == {"target-no-address"}
+
+
 @pytest.mark.parametrize("script, code", [
     (ADD, 0), (f"update delete {SIP} SRV\n{ADD}", 1), (ADD.replace("5061", "9"), 1)])
 def test_a_script_expects_only_what_it_decides(world, script, code):

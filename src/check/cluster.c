@@ -74,7 +74,7 @@ cluster_explain(struct check *check, const struct fetch *missing, struct reason 
 	    span_starts(name_label((service = service_in(check, name)).full), "_"))
 		return reason->fix != NULL;
 	of_service = service_name_of(name).domain == service.full;
-	if (name_skip(name, 3) == service.full &&
+	if (name_skip(name, 3) == service.full && is_in_cluster(check, name) &&
 	    check_near_miss(check, NEAR_CLUSTER_SERVICE) != NULL)
 		*reason = (struct reason){
 		    "That is the name of one pod, and ports are named only under a Service",
@@ -94,7 +94,7 @@ cluster_explain(struct check *check, const struct fetch *missing, struct reason 
 		    arena_printf(
 		        check->arena, "use %s", check_name(check, near->fetch->question.name)),
 		    LAYER_QUERY, near->fetch};
-	else if ((near = check_near_miss(check, NEAR_CLUSTER_SERVICE)) != NULL)
+	else if (of_service && (near = check_near_miss(check, NEAR_CLUSTER_SERVICE)) != NULL)
 		*reason = (struct reason){
 		    arena_printf(check->arena,
 		        "The Service exists (%s), but has no port of that name and protocol",
@@ -115,8 +115,7 @@ cluster_explain(struct check *check, const struct fetch *missing, struct reason 
 		          arena_printf(check->arena,
 		              "peers that must find each other before they are ready need "
 		              "publishNotReadyAddresses. To see the endpoints, run:\nkubectl -n %s "
-		              "get "
-		              "endpoints %s",
+		              "get endpoints %s",
 		              service.space, service.name),
 		          LAYER_SERVICE, NULL};
 	return reason->fix != NULL;

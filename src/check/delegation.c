@@ -74,10 +74,11 @@ delegation_differs(struct check *check, struct zone *zone)
 	const struct fetch *own = NULL;
 	struct finding *finding;
 
-	if (zone->holds_set && is_withdrawn(zone))
+	if (!zone->holds_set || zone->private_copy)
+		return;
+	if (is_withdrawn(zone))
 		say_withdrawn(check, zone);
-	if (!zone->holds_set || zone->private_copy || !zone_has_genuine_referral(zone) ||
-	    name_depth(zone->name) < 2)
+	if (!zone_has_genuine_referral(zone) || name_depth(zone->name) < 2)
 		return;
 	say_moved(check, zone);
 	EACH (const struct name_server, server, zone->servers) {

@@ -173,7 +173,7 @@ say_inner_view(struct check *check, const struct zone *zone, const struct name_s
 static void
 judge_chain(struct check *check, struct zone *zone)
 {
-	const struct name_server *broken = NULL;
+	const struct name_server *broken = NULL, *inner = NULL;
 	struct flaw first = {0};
 	size_t sound = 0;
 
@@ -194,8 +194,8 @@ judge_chain(struct check *check, struct zone *zone)
 		    !fetch_is_authoritative(server->keys))
 			continue;
 		if (may_be_inner_view(check, zone, server->keys)) {
-			say_inner_view(check, zone, server);
-			break;
+			inner = inner ? inner : server;
+			continue;
 		}
 		flaw = flaw_at(check, zone, server);
 		sound += flaw.what == NULL;
@@ -204,6 +204,8 @@ judge_chain(struct check *check, struct zone *zone)
 			first = flaw;
 		}
 	}
+	if (inner != NULL)
+		say_inner_view(check, zone, inner);
 	zone->chain = broken ? CHAIN_BROKEN : sound > 0 ? CHAIN_UNBROKEN : CHAIN_NONE;
 	zone->broken_everywhere = broken != NULL && sound == 0;
 	if (zone->broken_everywhere)

@@ -161,7 +161,8 @@ added_origin(const struct step *step)
 	bool sure = true;
 
 	if (origin == NULL)
-		origin = name_added_origin(step->name, step->rule->owner, &sure);
+		origin =
+		    name_added_origin(service_name_of(step->name).domain, step->rule->owner, &sure);
 	return sure ? origin : NULL;
 }
 

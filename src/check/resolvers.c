@@ -154,20 +154,25 @@ say_differs(struct check *check, const struct inquiry *inquiry, const struct fet
 	}
 }
 
+static bool
+say_the_same(const struct fetch *a, const struct fetch *b)
+{
+	return fetches_agree(a, b) && fetch_leads_nowhere(a) == fetch_leads_nowhere(b);
+}
+
 /* The resolver that gave the answer agrees with the zone, so only the others are in doubt. */
 static void
 compare_contents(struct check *check, const struct inquiry *inquiry)
 {
 	if (inquiry->lead == NULL || inquiry->pool ||
-	    !fetches_agree(inquiry->seen, inquiry->lead->fetch))
+	    !say_the_same(inquiry->seen, inquiry->lead->fetch))
 		return;
 	for (size_t i = 0; i < inquiry->resolvers.len; i++) {
 		const struct fetch *other = inquiry->resolvers.at[i];
 		struct finding *finding;
 
 		if (other->records.len == 0 || inquiry->seen->records.len == 0 ||
-		    (fetches_agree(other, inquiry->seen) &&
-		        fetch_leads_nowhere(other) == fetch_leads_nowhere(inquiry->seen)))
+		    say_the_same(other, inquiry->seen))
 			continue;
 		finding = check_say(check, about_name(inquiry->name),
 		    "%s gives %s for %s, but %s and the zone's servers give %s",

@@ -43,6 +43,20 @@ name_kubernetes_zone(const uint8_t *name)
 	return NULL;
 }
 
+/* The country codes of ISO 3166 with their few exceptions, and the commoner new domains. */
+static const char lesser_tops[] =
+    "ac ad ae af ag ai al am ao aq ar as at au aw ax az ba bb bd be bf bg bh bi bj bl bm bn bo "
+    "bq br bs bt bv bw by bz ca cc cd cf cg ch ci ck cl cm cn co cr cu cv cw cx cy cz de dj dk "
+    "dm do dz ec ee eg eh er es et eu fi fj fk fm fo fr ga gb gd ge gf gg gh gi gl gm gn gp gq "
+    "gr gs gt gu gw gy hk hm hn hr ht hu id ie il im in io iq ir is it je jm jo jp ke kg kh ki "
+    "km kn kp kr kw ky kz la lb lc li lk lr ls lt lu lv ly ma mc md me mf mg mh mk ml mm mn mo "
+    "mp mq mr ms mt mu mv mw mx my mz na nc ne nf ng ni nl no np nr nu nz om pa pe pf pg ph pk "
+    "pl pm pn pr ps pt pw py qa re ro rs ru rw sa sb sc sd se sg sh si sj sk sl sm sn so sr ss "
+    "st su sv sx sy sz tc td tf tg th tj tk tl tm tn to tr tt tv tw tz ua ug uk um us uy uz va "
+    "vc ve vg vi vn vu wf ws ye yt za zm zw "
+    "app cloud club dev email fun games host link live network online pro run site space store "
+    "tech top xyz";
+
 const uint8_t *
 name_added_origin(const uint8_t *target, const uint8_t *owner, bool *sure)
 {
@@ -56,13 +70,7 @@ name_added_origin(const uint8_t *target, const uint8_t *owner, bool *sure)
 			continue;
 		*sure = span_among(label, "com net org edu gov mil info biz io arpa local");
 		/* pbx.eu.example.com is more likely a region, so the others need one label more. */
-		if (*sure ||
-		    (labels >= 3 &&
-		        (label.len == 2 ||
-		            span_among(label,
-		                "app cloud club dev email fun games host link live network online "
-		                "pro "
-		                "run site space store tech top xyz"))))
+		if (*sure || (labels >= 3 && span_among(label, lesser_tops)))
 			return name_parent(last);
 	}
 	return NULL;

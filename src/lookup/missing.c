@@ -146,14 +146,25 @@ try_doubled(struct lookup *lookup, const struct fetch *missing)
 
 /* Whether srvq knows the protocol, and that has no name with this second label. */
 static bool
-is_never_asked(const struct known_service *known, const char *label)
+is_never_asked(const struct known_service *known, struct span label)
 {
-	return known != NULL && known->protocol != NULL &&
-	    !span_starts(
-	        span_of(
-	            strchr(catalog_service(known->label, span_of(label))->service->labels, '.') +
-	            2),
-	        label);
+	struct span labels;
+
+	if (known == NULL || known->protocol == NULL)
+		return false;
+	labels = span_of(catalog_service(known->label, label)->service->labels);
+	span_cut(&labels, ".");
+	return !span_equal(label, label_bare(span_cut(&labels, ".")));
+}
+
+/* Records belong at the missing name only if clients ask for that, and not for their own. */
+static enum near_miss_kind
+kind_of_sibling(const struct known_service *known, const struct fetch *missing, const char *label)
+{
+	return is_never_asked(known, span_of(label)) &&
+	        !is_never_asked(known, service_name_of(missing->question.name).protocol)
+	    ? NEAR_TRANSPORT
+	    : NEAR_SIBLING;
 }
 
 /* The names that clients of the same protocol use beside this one. */
@@ -164,10 +175,8 @@ try_siblings(struct lookup *lookup, const struct fetch *missing)
 	const uint8_t *domain;
 	const struct known_service *known = catalog_service_of(missing->question.name, &domain);
 
-	try_labels(lookup, missing, is_never_asked(known, "udp") ? NEAR_TRANSPORT : NEAR_SIBLING,
-	    "_S._udp");
-	try_labels(lookup, missing, is_never_asked(known, "tcp") ? NEAR_TRANSPORT : NEAR_SIBLING,
-	    "_S._tcp");
+	try_labels(lookup, missing, kind_of_sibling(known, missing, "udp"), "_S._udp");
+	try_labels(lookup, missing, kind_of_sibling(known, missing, "tcp"), "_S._tcp");
 	for (size_t i = 0; i < COUNT(others); i++)
 		try_labels(lookup, missing, NEAR_SIBLING, others[i]);
 	if (known == NULL || known->protocol == NULL)

@@ -14,10 +14,28 @@ def both_ways(world, records, *query):
 
 @pytest.mark.parametrize("records, target, lost", [
     (WILD, "abc.ply.gg", True), (WILD, "eu1.game.host", True), ("", "abc.ply.gg", True),
-    ("*.us A 192.0.2.80", "sip.pbx.us", False), ("*.dev A 192.0.2.80", "sip.apps.dev", False), (WILD, "pbx.eu", False)])
+    ("*.us A 192.0.2.80", "sip.pbx.us", False), ("*.dev A 192.0.2.80", "sip.apps.dev", False),
+    (WILD, "pbx.eu", False), (WILD, "node1.k8.db", False)])
 def test_a_last_label_is_a_top_level_domain_only_if_it_is_no_subdomain(world, records, target, lost):
     for got in both_ways(world, f"_sip._udp SRV 0 0 5060 {target}\n{records}", SIP):
         assert got.problems == ({"target-origin-doubled"} if lost else set())
+
+
+@pytest.mark.parametrize("replacement, lost", [("_sip._udp.example.net", True), ("_sip._udp.info", False)])
+def test_service_labels_do_not_make_a_replacement_a_full_name(world, replacement, lost):
+    got = world.offline(f'@ NAPTR 1 1 s SIP+D2U "" {replacement}', "--check", "--json")
+    assert ("final dot" in str(got.finding("naptr-dead-end"))) == lost
+
+
+def test_records_are_not_moved_to_a_name_that_no_client_asks_for(world):
+    zone = "_imap._tcp SRV 0 0 143 a\n_imap._udp SRV 0 0 143 a" + HOSTS
+    got = world.offline(zone, "--check", "--json", "_imap._tls.example.com")
+    assert got.problems == {"no-records"} and not got.finding("no-records").get("changes")
+
+
+def test_a_label_svc_alone_makes_no_pod(world):
+    got = world.offline("a.b.c.svc A 192.0.2.8", "--check", "--json", "_sip._udp.a.b.c.svc.example.com")
+    assert got.problems == {"no-records"} and "Service" not in str(got["findings"])
 
 
 @pytest.mark.parametrize("owner", ["_minecraft._udp.play", "_minecraft._tcp.\\@.play"])

@@ -37,17 +37,19 @@ def test_only_a_public_server_must_have_the_signed_zone(tree, view, codes):
     assert tree.check(tree.unbound(LAX, example=[view]), XMPP).problems == codes
 
 
-def test_a_server_that_resolves_for_this_machine_may_have_an_unsigned_view(tree):
+@pytest.mark.parametrize("inner, severity", [((NS1, NS2), "note"), ((NS1,), "error"), ((NS2,), "error")])
+def test_a_server_that_resolves_for_this_machine_may_have_an_unsigned_view(tree, inner, severity):
     def inner_view(q):
         reply = dns.query.tcp(q.message, OLD, 5, tree.world.port)
         reply.flags |= dns.flags.RA
         return reply
 
-    tree.publish(CHAT, at=[OLD], days=None)
-    for host in (NS1, NS2):
+    tree.publish(CHAT, at={OLD, NS1, NS2} - set(inner), days=None)
+    for host in inner:
         tree.script(inner_view, 1, host=host, port=tree.world.port)
-    finding = tree.check(tree.unbound(LAX, example=[OLD]), XMPP).finding("dnssec-bogus")
-    assert finding["severity"] == "note" and "from outside" in finding["fix"]
+    got = tree.check(tree.unbound(LAX, example=[OLD]), XMPP)
+    assert {f["severity"] for f in got["findings"] if f["code"] == "dnssec-bogus"} == {"note", severity}
+    assert "from outside" in got.out
 
 
 @pytest.mark.private_network
@@ -128,6 +130,15 @@ def test_local_entries_for_a_whole_domain_are_one_cause(tree):
 
 
 @pytest.mark.private_network
+def test_a_private_zone_of_a_cloud_is_not_a_domain_that_has_expired(tree):
+    on_loopback(OUTER)
+    tree.publish("", delegated=f"ns-0.cloud A {OUTER}\n", at=[], signed=False)
+    tree.load(OUTER, "@ NS ns", "other.com.", days=None)
+    tree.load(OLD, "@ NS ns-0.cloud.com.\n" + TWO, days=None, primary="ns-0.cloud.com.")
+    assert tree.check(tree.unbound(LAX, example=[OLD]), SIP).problems == set()
+
+
+@pytest.mark.private_network
 @pytest.mark.parametrize("primary, codes", [
     ("ns-0.cloud.com.", set()), ("ns1.example.com.", {"delegation-differs", "authority-lame"})],
     ids=["private zone", "public zone with wrong NS records"])
@@ -154,6 +165,13 @@ def test_a_spare_resolver_with_other_records(world, settings, words):
     spare = world.start(servers.dnsmasq(world.folder, world.port, settings))
     got = world.run(world.proxy().at, f"@127.0.0.1:{spare}", "--check", "--json", SIP)
     assert words in only(got, "resolvers-differ", "resolver")["message"] if words else got.codes == set()
+
+
+def test_the_spare_is_not_blamed_for_the_block_list_of_the_first_resolver(tree):
+    tree.publish(CHAT, signed=False)
+    blocking, spare = tree.dnsmasq("address=/chat.example.com/0.0.0.0"), tree.unbound()
+    got = tree.check(blocking, f"@127.0.0.1:{spare}", XMPP)
+    assert "resolver-differs" in got.problems and "the zone's servers give 0.0.0.0" not in got.out
 
 
 @pytest.mark.parametrize("names, codes", [(("gone", "_srvq"), {"target-no-address", "resolver-differs"}),

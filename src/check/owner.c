@@ -53,6 +53,18 @@ may_be_meant(const struct check *check, const struct fetch *missing, const struc
 	    (candidates == 1 && (known == NULL || !catalog_has_port(port)));
 }
 
+/* The IPv6 addresses of a host go along with its IPv4 addresses. */
+static void
+move_other_family(struct check *check, struct finding *finding, const struct near_miss *moved)
+{
+	EACH (const struct near_miss, miss, check->report->near_misses)
+		if (miss != moved && miss->missing == moved->missing &&
+		    miss->fetch->question.type == TYPE_AAAA && miss->fetch->aliases.len == 0)
+			EACH (const struct rr, rr, miss->fetch->records)
+				check_change(check, finding, rr,
+				    rr_with_owner(check->arena, rr, moved->missing->question.name));
+}
+
 /* Reports where the records of a missing name stand instead. */
 static void
 say_near_miss(
@@ -72,6 +84,7 @@ say_near_miss(
 		    check_name(check, missing->question.name));
 		check_cite(check, finding, missing);
 		move_set(check, finding, found, found->question.name, missing->question.name);
+		move_other_family(check, finding, miss);
 		return;
 	}
 }

@@ -191,7 +191,9 @@ target_no_address(struct check *check, const struct entry *entry)
 	const struct fetch *asked = host_any_asked(host);
 	const char *end;
 
-	if (entry->state == STATE_UNRESOLVED && asked != NULL && is_loop(asked)) {
+	if (asked == NULL)
+		return false;
+	if (entry->state == STATE_UNRESOLVED && is_loop(asked)) {
 		check_say(check, about_target(check, entry),
 		    "the target %s has no address, because %s", host->text, asked->why)
 		    ->fix = "end the chain of aliases at a name that has an address";

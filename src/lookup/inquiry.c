@@ -302,7 +302,8 @@ choose_published(struct investigator *in, struct inquiry *inquiry)
 	const struct server_reply *first = inquiry->replies.len > 0 ? inquiry->replies.at : NULL;
 
 	if (inquiry->lead != NULL) {
-		inquiry->local = inquiry->seen != NULL && is_local(in, inquiry);
+		inquiry->local =
+		    inquiry->seen != NULL && inquiry->zone != NULL && is_local(in, inquiry);
 		inquiry->published = inquiry->local ? inquiry->seen : inquiry->lead->fetch;
 		/* Another resolver may know a private zone that this one does not. */
 		if (inquiry->compared && fetch_is_denial(inquiry->published) &&

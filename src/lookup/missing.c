@@ -265,15 +265,17 @@ static void
 search_for_host(struct lookup *lookup, const struct host *host, const uint8_t *owner)
 {
 	const struct fetch *missing = host->asked[0];
-	const uint8_t *zone = missing_origin(missing, NULL), *origin;
+	const uint8_t *zone = missing_origin(missing, NULL), *origin, *doubled;
 	bool sure;
 
 	if ((origin = name_added_origin(host->name, owner, &sure)) != NULL && !sure)
 		try_name(lookup, missing, NEAR_LAST_LABEL,
 		    name_skip(host->name, name_depth(host->name) - name_depth(origin) - 1), TYPE_A);
-	if (origin == NULL && zone != NULL && name_depth(zone) > 1 && missing->aliases.len == 0)
-		try_name(lookup, missing, NEAR_ORIGIN_DOUBLED,
-		    name_join(&lookup->report.arena, host->name, NULL, zone), TYPE_A);
+	if (origin != NULL || zone == NULL || name_depth(zone) < 2 || missing->aliases.len > 0)
+		return;
+	doubled = name_join(&lookup->report.arena, host->name, NULL, zone);
+	try_name(lookup, missing, NEAR_ORIGIN_DOUBLED, doubled, TYPE_A);
+	try_name(lookup, missing, NEAR_ORIGIN_DOUBLED, doubled, TYPE_AAAA);
 }
 
 void

@@ -27,7 +27,7 @@ struct query {
 	bool listed;         /* srvq found the name itself, in a zone or by discovery. */
 	/* srvq chose the profile itself, so the options were not meant for it. */
 	bool unasked;
-	bool pointed_at;           /* A NAPTR record or an SVCB alias in the zone names it. */
+	bool pointed_at;           /* A NAPTR record or an alias in the zone names it. */
 	uint16_t type;             /* Of its set, if it is listed or QUERY_SVCB. */
 	const uint8_t *stray_from; /* The zone of its file, if it is outside that. */
 	const uint8_t *zone;       /* The loaded zone that holds it, or NULL. */

@@ -5,6 +5,7 @@
 #include "dns/edit.h"
 #include "dns/form.h"
 #include "dns/limits.h"
+#include "zone/move.h"
 
 #define MOST_ROUNDS 4 /* One record may have several faults, which then take one change. */
 
@@ -125,6 +126,20 @@ is_new_and_unknown(const struct trial *trial, const struct entry *entry)
 	return false;
 }
 
+/* The walk shows only what becomes of its own query. */
+static const char *
+harm_elsewhere(const struct trial *trial)
+{
+	const char *harm = NULL;
+
+	EACH_CHANGE (change, trial)
+		if (harm == NULL && trial->terms.store != NULL && change->remove != NULL &&
+		    change->add != NULL && !name_equal(change->remove->owner, change->add->owner))
+			harm = move_obstacle(trial->terms.store, &trial->terms.report->arena,
+			    change->remove, change->add->owner);
+	return harm;
+}
+
 /* The messages name their records, and so differ after a change. Findings are therefore counted. */
 static const char *
 objection(struct trial *trial)
@@ -153,7 +168,7 @@ objection(struct trial *trial)
 		        finding, false))
 			return finding->message;
 	}
-	return NULL;
+	return harm_elsewhere(trial);
 }
 
 static void

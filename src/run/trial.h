@@ -8,6 +8,7 @@
 #include "check/check.h"
 #include "lookup/lookup.h"
 #include "source/overlay.h"
+#include "zone/store.h"
 
 /* What the trials of one run share. */
 struct trials {
@@ -28,6 +29,7 @@ struct trial_terms {
 	struct trials *trials;
 	struct report *report;    /* Its findings are changed in place. */
 	struct source *published; /* NULL if there is no such view, and nothing can be offered. */
+	struct store *store;      /* The loaded files, if they are that view; or NULL. */
 	struct source *queue;     /* The one that the run drains. */
 	const struct lookup_options *lookup;
 	const struct check_options *check;

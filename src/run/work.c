@@ -106,6 +106,7 @@ work_try_fixes(struct work *work)
 	    .published = work->diagnosis         ? diagnosis_published(work->diagnosis)
 	        : session->options.zones.len > 0 ? session->source
 	                                         : NULL,
+	    .store = work->diagnosis ? NULL : &session->store,
 	    .queue = session->source,
 	    .lookup = &session->lookup,
 	    .check = &session->check,

@@ -6,7 +6,7 @@
 struct owner {
 	const uint8_t *name;
 	VEC(const struct changeset_step *) steps;
-	bool above_new; /* A record comes to stand below it. */
+	bool gains; /* A record comes to stand at it, or below it. */
 };
 
 struct relay {
@@ -63,8 +63,8 @@ changeset_add(struct changeset *changeset, const struct rr *remove, const struct
 		return;
 	index_step(changeset, step, step->add->owner);
 	if (remove == NULL || !name_equal(remove->owner, add->owner))
-		for (const uint8_t *up = step->add->owner; !name_is_root(up);)
-			need_owner(changeset, up = name_parent(up))->above_new = true;
+		for (const uint8_t *up = step->add->owner; !name_is_root(up); up = name_parent(up))
+			need_owner(changeset, up)->gains = true;
 }
 
 const struct changeset_step *
@@ -135,12 +135,12 @@ put_added(struct message *reply, struct overlay *overlay, const struct question 
 }
 
 static bool
-is_above_new(const struct overlay *overlay, const uint8_t *name)
+comes_to_exist(const struct overlay *overlay, const uint8_t *name)
 {
 	for (size_t i = 0; i < COUNT(overlay->changesets); i++) {
 		const struct owner *owner = owner_in(overlay->changesets[i], name);
 
-		if (owner != NULL && owner->above_new)
+		if (owner != NULL && owner->gains)
 			return true;
 	}
 	return false;
@@ -163,7 +163,7 @@ changed(struct overlay *overlay, const struct question *question, struct answer 
 	}
 	put_added(&reply, overlay, question, base);
 	if (reply.records.len == 0 &&
-	    (base->wildcard ? !is_above_new(overlay, question->name)
+	    (base->wildcard ? !comes_to_exist(overlay, question->name)
 	                    : base->records.len + base->aliases.len == 0))
 		return base;
 	answer = answer_new(question, &reply, (struct exchanges){0});

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "dns/service.h"
 #include "dns/svcb.h"
 
 static bool
@@ -170,6 +171,8 @@ add_record(struct master *master, const struct rr *rr)
 		*VEC_ADD(NULL, store->srv) = node;
 	else if (fresh == NODE_URI || (fresh != 0 && rrtype_is_listed(rr->type)))
 		*VEC_ADD(NULL, store->others) = (struct listed_set){node, rr->type};
+	else if (fresh == NODE_CNAME && span_starts(name_label(node->name), "_"))
+		*VEC_ADD(&store->arena, store->service_aliases) = node;
 	if (rr->data == NULL)
 		return;
 	size = rr_stored_size(rr);
@@ -283,9 +286,26 @@ index_gap(struct store *store, struct gap *gap)
 		*slot = gap;
 }
 
+/* Through an alias, clients reach SRV records under a name of any shape. */
+static void
+mark_alias_targets(struct store *store)
+{
+	for (size_t i = 0; i < store->service_aliases.len; i++) {
+		for (const struct stored *s = store->service_aliases.at[i]->newest; s != NULL;
+		     s = s->older) {
+			struct node *named =
+			    s->type == TYPE_CNAME ? store_find(store, s->data) : NULL;
+
+			if (named != NULL && service_name_of(named->name).service.len == 0)
+				named->flags |= NODE_POINTED_AT;
+		}
+	}
+}
+
 void
 store_finish(struct store *store)
 {
+	mark_alias_targets(store);
 	EACH (struct gap, gap, store->gaps)
 		if (gap->name != NULL)
 			index_gap(store, gap);

@@ -14,7 +14,7 @@ enum {
 	NODE_SRV = 32,
 	NODE_NAPTR = 64,
 	NODE_CNAME = 128,
-	NODE_POINTED_AT = 256, /* By a NAPTR record, or an alias of SVCB's. */
+	NODE_POINTED_AT = 256, /* By a NAPTR record, or by the alias of a service. */
 	NODE_HAS_WILDCARD = 512,
 	NODE_MADE = 1024,  /* The server makes its addresses. */
 	NODE_OPEN = 2048,  /* See MARK_OPEN. */
@@ -24,6 +24,7 @@ enum {
 	NODE_URI = 32768,
 	NODE_CATCH_ALL = 65536,   /* It has records with RR_CATCH_ALL, ... */
 	NODE_OWNER_OPEN = 131072, /* ... or with RR_OWNER_OPEN. */
+	NODE_NAMED = 262144,      /* It is in the data of any record. See has_named. */
 };
 
 struct stored {
@@ -63,11 +64,13 @@ struct store {
 	 */
 	VEC(struct node *) srv;
 	VEC(struct listed_set) others;
+	VEC(const struct node *) service_aliases; /* The CNAME owners that start with "_". */
 	/* The apex of each MARK_WHOLE, in the order of the files. */
 	VEC(const struct node *) whole;
 	VEC(struct gap) gaps;
 	struct map gaps_by_name; /* Made by store_finish. */
 	bool has_catch_all;
+	bool has_named; /* zone/move.c has set NODE_NAMED. */
 	size_t apexes;
 	VEC(struct unreadable) faults;
 	const uint8_t *first_apex; /* NULL if no zone starts in the files. */

@@ -115,6 +115,35 @@ def test_two_faults_of_one_record_take_one_change(world, record):
     assert "not in the diff" not in patch(world).err and world.run("--check", "--zone", "example.com.zone").code == 0
 
 
+@pytest.mark.parametrize("records, words", [
+    ('@ NAPTR 1 1 s SIP+D2U "" _sip._udp.example.com\n_sip._udp.example.com SRV 0 0 5060 a', "points at"),
+    ("_sip._udp SRV 0 0 5060 pbx\npbx.example.com A 192.0.2.9\nwww CNAME pbx.example.com", "points at"),
+    ("* A 192.0.2.80\nshop.example.com HTTPS 1 . alpn=h2\nshop.example.com A 192.0.2.1", "no A or AAAA"),
+    ("* CNAME a\n_sip._udp.office.example.com SRV 0 0 5060 a", "no longer cover office.example.com"),
+    ("sub NS ns.example.net.\n_sip._udp.sub.example.com SRV 0 0 5060 a", "sub.example.com is delegated")])
+def test_no_record_is_moved_where_that_harms_others(world, records, words):
+    got = world.offline(records + HOSTS, "--diff")
+    assert got.out == "" and words in got.err
+
+
+@pytest.mark.parametrize("others", ["* CNAME a\noffice A 192.0.2.9", "www CNAME office", "sub NS ns.example.net."])
+def test_a_harmless_move_is_made(world, others):
+    world.zone(f"_sip._udp.office.example.com SRV 0 0 5060 a\n{others}" + HOSTS)
+    assert "+_sip._udp.office.example.com. " in patch(world).out
+
+
+def test_both_addresses_of_a_host_move_together(world):
+    world.zone("_sip._udp SRV 0 0 5060 pbx\npbx.example.com A 192.0.2.9\npbx.example.com AAAA 2001:db8::9")
+    patch(world)
+    assert sorted(world.run("--zone", "example.com.zone", SIP, "--addresses").lines) == [
+        "192.0.2.9:5060", "[2001:db8::9]:5060"]
+
+
+def test_records_behind_an_alias_may_have_any_name(world):
+    got = world.offline("_sip._udp CNAME _sip.shared\n_sip.shared SRV 0 0 5060 a" + HOSTS, "--check", "--json")
+    assert got.problems == set()
+
+
 def test_a_change_that_brings_a_new_warning_is_only_described(world):
     world.zone("_kerberos._udp.example.com SRV 0 0 88 a\n_kerberos._tcp.example.com SRV 0 0 88 a" + HOSTS)
     diff = patch(world)

@@ -47,7 +47,7 @@ UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard tests/unit/*.c)))
 SIMULATION_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard tests/simulation/*.c)))
 FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(sort $(wildcard tests/fuzz/fuzz_*.c)))
 
-.PHONY: all static libraries flags check check-unit check-e2e check-unit-sanitized check-e2e-sanitized \
+.PHONY: all static libraries flags check check-unit check-e2e check-unit-quick check-sanitized \
 	check-peers test-programs fuzz fuzzers coverage bench lint manuals \
 	install uninstall dist deb clean
 .SECONDARY:
@@ -100,9 +100,11 @@ $(BUILD)/replay_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/harness.o \
     $(BUILD)/tests/fuzz/replay.o $(OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIB_LIBS)
 
-# The sanitized build uses the time that the end-to-end tests spend waiting.
-check: $(BUILD)/srvq
-	$(MAKE) check-e2e check-unit-sanitized
+check: check-e2e check-unit-quick
+
+# With link-time optimisation, each of the test programs would take as long to build as srvq.
+check-unit-quick:
+	$(MAKE) BUILD=$(BUILD)/quick CFLAGS='-O0 -g1' CPPFLAGS= check-unit
 
 test-programs: $(BUILD)/unit $(BUILD)/simulation \
     $(FUZZ_TARGETS:%=$(BUILD)/replay_%)
@@ -123,13 +125,9 @@ check-peers: $(BUILD)/srvq
 	$(PYTEST) tests/peers
 
 # This build also keeps to POSIX calls, so that both sets are tested.
-SANITIZED = BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' CPPFLAGS=-DSRVQ_PORTABLE
-
-check-unit-sanitized:
-	$(MAKE) $(SANITIZED) check-unit
-
-check-e2e-sanitized:
-	SRVQ_INSTRUMENTED=1 $(MAKE) $(SANITIZED) check-e2e
+check-sanitized:
+	SRVQ_INSTRUMENTED=1 $(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' \
+	    CPPFLAGS=-DSRVQ_PORTABLE check-unit check-e2e
 
 coverage:
 	rm -f $(BUILD)/coverage/src/*.gcda $(BUILD)/coverage/src/*/*.gcda

@@ -48,7 +48,7 @@ SIMULATION_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard tests/simula
 FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(sort $(wildcard tests/fuzz/fuzz_*.c)))
 
 .PHONY: all static libraries flags check check-unit check-e2e check-unit-quick check-sanitized \
-	check-peers test-programs fuzz fuzzers coverage bench lint manuals \
+	check-package check-peers test-programs fuzz fuzzers coverage bench lint manuals \
 	install uninstall dist deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
@@ -118,7 +118,12 @@ PYTEST = SRVQ=$(abspath $(BUILD)/srvq) PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m py
 	-p no:cacheprovider -n 8 $(PYTEST_FLAGS)
 
 check-e2e: $(BUILD)/srvq
-	$(PYTEST) tests/e2e
+	$(PYTEST) -m 'not packaging' tests/e2e
+
+# The archive, the installation, the static build and the Debian package.
+check-package: deb
+	$(PYTEST) -n 0 -m packaging tests/e2e/test_project.py
+	lintian --allow-root --fail-on error $(BUILD)/srvq_*.deb
 
 # Against real servers and clients, which 'scripts/packages test peers' gets.
 check-peers: $(BUILD)/srvq

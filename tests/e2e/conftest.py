@@ -148,15 +148,14 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(config, items):
     """Mixes the tests that wait with those that compute, so that all workers end at about the same time."""
-    items[:] = sorted(items[::config.getoption("one_in", 1)],
-                      key=lambda item: (not item.get_closest_marker("long"), zlib.crc32(item.nodeid.encode())))
+    items[:] = sorted(items[::config.getoption("one_in", 1)], key=lambda item: zlib.crc32(item.nodeid.encode()))
 
 
 def pytest_configure(config):
     # A shell starts background jobs with SIGINT ignored, and srvq would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "private_network: runs with nothing but a loopback interface of its own")
-    config.addinivalue_line("markers", "long: starts first, because it takes a large part of the whole run")
+    config.addinivalue_line("markers", "packaging: builds the whole program again, so 'make check-package' runs it")
 
 
 def enter_private_network():

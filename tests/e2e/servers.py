@@ -1,6 +1,7 @@
 """Servers for the tests, all on loopback high ports: NSD, Unbound, and a proxy that misbehaves."""
 
 import contextlib
+import itertools
 import os
 import pathlib
 import random
@@ -26,10 +27,14 @@ PATH = f"{UNPACKED}/usr/sbin:{UNPACKED}/usr/bin:{os.environ['PATH']}:/usr/sbin:/
 SERVER_ENV = {"PATH": PATH, "LD_LIBRARY_PATH": ":".join(map(str, UNPACKED.glob("usr/lib/*-linux-*")))}
 
 
+# Each worker has a range of its own, as a test may use its port on any loopback address. The ranges are below the
+# one that the kernel hands to clients.
+FIRST_PORT = 12000 + 2000 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 10)
+PORTS = itertools.cycle(random.SystemRandom().sample(range(FIRST_PORT, FIRST_PORT + 2000), 2000))
+
+
 def free_port():
-    """Below the range that the kernel hands to clients, so that nobody takes it meanwhile."""
-    while True:
-        port = random.SystemRandom().randrange(12000, 32000)
+    for port in PORTS:
         with contextlib.suppress(OSError), socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
             tcp.bind(("127.0.0.1", port))
             udp.bind(("127.0.0.1", port))

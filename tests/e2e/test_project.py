@@ -133,7 +133,7 @@ def test_every_file_states_its_job():
 
 
 @plain_build_only
-@pytest.mark.long
+@pytest.mark.packaging
 def test_the_archive_installs_and_uninstalls(world):
     def make(folder, *words):
         output("make", "-s", f"-j{os.cpu_count()}", "-C", folder, *words, env={"PATH": ENV["PATH"]},

@@ -77,6 +77,8 @@ def nsd(folder, zones, port=None, host="127.0.0.1"):
     port = port or free_port()
     config = folder / f"nsd-{host}-{port}.conf"
     lines = ["server:", f"ip-address: {host}@{port}", "rrl-ratelimit: 0"]
+    # With their default sizes, these tables take most of the start.
+    lines += ["rrl-size: 1", "xfrd-tcp-max: 1", "xfrd-tcp-pipeline: 1"]
     # Every path is named, because the defaults exist only where NSD is installed.
     lines += [f'zonesdir: "{folder}"', f'xfrdir: "{folder}"', f'cookie-secret-file: "{folder}/cookies"']
     lines += [f'{key}: ""' for key in ("username", "database", "pidfile", "xfrdfile", "zonelistfile")]

@@ -387,8 +387,8 @@ gather(struct investigator *in, struct inquiry *inquiry)
 	if (may_ask_servers(in, inquiry))
 		ask_zone(in, inquiry);
 	inquiry->lead = find_lead(inquiry);
-	if (!inquiry->compared && in->pending == before &&
-	    (inquiry->lead == NULL || rrtype_is_address(inquiry->type)))
+	if (!inquiry->compared &&
+	    (rrtype_is_address(inquiry->type) || (in->pending == before && inquiry->lead == NULL)))
 		inquiry->seen = investigator_ask_resolver(in, inquiry->name, inquiry->type);
 	if (inquiry->compared && inquiry->seen->answers.len > 0 && !in->lookup->options->trace)
 		test_resolver(in, inquiry);
